@@ -1,0 +1,1 @@
+"""Energy budget of cosmological first-order phase transitions."""

@@ -1,0 +1,1 @@
+"""Formulas, thermodynamics, identities and LaTeX in SymPy. Internal: use `pseudotrace` itself."""
