@@ -1,0 +1,145 @@
+"""One bubble: choose the mode, match, integrate, and judge the result."""
+
+import math
+
+from . import EPSILON, kernel
+from .deflagration import match_with_shell
+from .detonation import behind_detonation, detonation_branch
+from .outcome import (
+    BROKEN_COLD,
+    DEFLAGRATION,
+    DETONATION,
+    FAILED,
+    FOLDS,
+    HYBRID,
+    JOUGUET,
+    NO_JOUGUET,
+    OK,
+    Outcome,
+    Side,
+    failure,
+)
+from .phase import Phase, state
+from .waves import Wave, energy_flux, no_wave, rarefaction
+
+# Each step is held to this share of the tolerance; their errors add up.
+STEP_SHARE = 0.02
+# Errors die out along a rarefaction, and no root search amplifies them.
+RAREFACTION_LEEWAY = 20.0
+
+
+@kernel
+def solve(symmetric: Phase, broken: Phase, v_wall: float, rtol: float) -> Outcome:
+    """Solve for a wall speed in (0, 1), or for JOUGUET. `rtol` bounds the error of kappa."""
+    tolerance = STEP_SHARE * rtol
+    for _ in range(2):
+        outcome = _solve_once(symmetric, broken, v_wall, tolerance)
+        if not outcome.error > rtol:
+            break
+        tolerance = max(0.03 * tolerance, 10.0 * EPSILON)
+    return outcome
+
+
+@kernel
+def _solve_once(symmetric: Phase, broken: Phase, v_wall: float, tolerance: float) -> Outcome:
+    branch = detonation_branch(broken)
+    v_jouguet = branch.slowest if branch.is_jouguet else math.nan
+    if branch.is_jouguet and branch.hottest == broken.low:
+        return failure(BROKEN_COLD, math.nan)
+    if v_wall == JOUGUET:
+        if not branch.is_jouguet:
+            return failure(NO_JOUGUET, v_jouguet)
+        v_wall = v_jouguet
+    if not v_wall < 1.0:
+        return failure(FAILED, v_jouguet)
+    phases, folded = (symmetric, broken), False
+    if v_wall >= branch.slowest:
+        behind = behind_detonation(broken, branch, v_wall)
+        if behind.x == broken.low:
+            return failure(BROKEN_COLD, v_jouguet)
+        front = (Side(v_wall, 0.0, 0.0), no_wave(math.nan, 0.0, math.nan), 0.0)
+        outcome = _completed(phases, (DETONATION, v_wall, v_jouguet), front, behind, tolerance)
+        folded = outcome.status == FOLDS
+        if branch.is_jouguet or not folded:
+            return outcome
+    matching, wave, doubt = match_with_shell(symmetric, broken, v_wall, tolerance)
+    if matching.status != OK or wave.status != OK:
+        status = matching.status if matching.status != OK else wave.status
+        return failure(FOLDS if folded else status, v_jouguet)
+    mode = HYBRID if matching.behind.boost > 0.0 else DEFLAGRATION
+    front = (matching.ahead, wave, doubt)
+    return _completed(phases, (mode, v_wall, v_jouguet), front, matching.behind, tolerance)
+
+
+@kernel
+def _energy_excess(phase: Phase, x: float, boost: float) -> float:
+    """T00 - e_s(T_n) in the frame of the bubble's centre."""
+    pressure, excess, enthalpy, _ = state(phase, x)
+    return excess - pressure + enthalpy * boost * boost / (1.0 + 2.0 * boost)
+
+
+@kernel
+def _completed(
+    phases: tuple[Phase, Phase],
+    kind: tuple[float, float, float],
+    front: tuple[Side, Wave, float],
+    behind: Side,
+    tolerance: float,
+) -> Outcome:
+    """Add the rarefaction to a matched wall, balance the energy and estimate the error."""
+    symmetric, broken = phases
+    mode, v_wall, v_jouguet = kind
+    ahead, outer, doubt = front
+    inner = no_wave(v_wall, behind.x, 0.0)
+    if behind.boost > 0.0:
+        inner = rarefaction(broken, v_wall, behind.x, behind.boost, RAREFACTION_LEEWAY * tolerance)
+        if inner.status != OK:
+            return failure(inner.status, v_jouguet)
+    kinetic, volume = inner.kinetic + outer.kinetic, v_wall * v_wall * v_wall
+
+    # The total energy is unchanged if xi^3 dT00 sums to zero over both waves and both jumps.
+    inside = volume * _energy_excess(broken, behind.x, behind.boost)
+    outside = volume * _energy_excess(symmetric, ahead.x, ahead.boost)
+    shock = 0.0
+    if mode != DETONATION:
+        shock = outer.xi**3 * _energy_excess(symmetric, outer.x, outer.boost)
+        if outer.boost < 1e-4 * ahead.boost:
+            # The temperature cannot resolve so weak a jump; the flux that feeds it can.
+            shock = outer.xi**2 * energy_flux(symmetric, outer.x, outer.boost)
+    imbalance = inner.energy + (outside - inside) + outer.energy - shock
+    moved = abs(inner.energy) + abs(outside - inside) + abs(outer.energy) + abs(shock)
+    if not (kinetic > 0.0 and moved > 0.0):
+        return failure(FAILED, v_jouguet)
+
+    # A doubt about the shell's size reaches the rarefaction only through the flux at the wall.
+    share = min(1.0, (abs(outer.kinetic) / kinetic) + 3.0 * (outer.xi - v_wall) / (1.0 - v_wall))
+    error = 4.0 * tolerance + 0.7 * outer.error
+    if behind.boost > 0.0:
+        error += 0.5 * RAREFACTION_LEEWAY * tolerance + 0.05 * inner.error
+    if mode != DETONATION:
+        error += 4.0 * doubt * share
+    # Near the sound speed the wave is thin, and its width is a difference of rounded speeds.
+    thickness = abs(v_wall - inner.xi) + (outer.xi - v_wall if mode != DETONATION else 0.0)
+    noise = EPSILON + broken.noise + (symmetric.noise if mode != DETONATION else 0.0)
+    error += 4.0 * noise * (4.0 + 1.0 / (thickness + EPSILON))
+    residual = abs(imbalance) / moved
+    if not residual <= min(0.1, 1000.0 * error):
+        return failure(FAILED, v_jouguet)
+    return Outcome(
+        OK,
+        v_jouguet,
+        mode,
+        v_wall,
+        3.0 * kinetic / volume,
+        ahead.speed,
+        ahead.x,
+        ahead.boost,
+        behind.speed,
+        behind.x,
+        behind.boost,
+        outer.xi,
+        outer.boost,
+        max(error, residual),
+        residual,
+        inner.evaluations + outer.evaluations,
+    )
