@@ -42,3 +42,20 @@ def speed_behind(v_plus: Any, rise: Any) -> Any:
 def enthalpy_rise(alpha: Any, cs2: Any, rise: Any) -> Any:
     """w_minus/w_plus - 1 from the pressure rise."""
     return (1 + 1 / cs2) * rise - 3 * alpha
+
+
+@kernel
+def sonic_sides(rise: Any, energy_rise: Any, cs2: Any) -> tuple[Any, Any]:
+    """v_minus^2 and cs2 behind a detonation, times one positive factor, for any equation of state."""
+    return rise * (1 + rise), cs2 * energy_rise * (1 + energy_rise)
+
+
+@kernel
+def jouguet_rise(v_jouguet: Any, cs2: Any) -> Any:
+    """p_minus - p_plus at the Jouguet point."""
+    return v_jouguet * (v_jouguet - cs2**0.5) / ((1 - v_jouguet) * (1 + v_jouguet))
+
+
+def speed_ratio(alpha: Any, cs2: Any, product: Any) -> Any:
+    """v_plus/v_minus from their product: the pseudotrace matching, which holds in every mode."""
+    return (product / cs2 - 1 + 3 * alpha) / (product / cs2 - 1 + 3 * product * alpha)

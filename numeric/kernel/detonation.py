@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from . import kernel
-from .closed_forms import enthalpy_rise, jouguet_velocity, pressure_rise, speed_behind
+from .closed_forms import enthalpy_rise, jouguet_rise, jouguet_velocity, pressure_rise, sonic_sides, speed_behind
 from .outcome import Side
 from .phase import NO_PANEL, Phase, state
 from .search import minimum_finder, root_finder
@@ -35,7 +35,7 @@ def _supersonic(broken: Phase, x: float) -> float:
     energy = excess - pressure
     if energy <= 0.0:
         return 1.0
-    flow, sound = pressure * (1.0 + pressure), cs2 * energy * (1.0 + energy)
+    flow, sound = sonic_sides(pressure, energy, cs2)
     return (flow - sound) / (abs(flow) + sound)
 
 
@@ -96,7 +96,7 @@ def behind_detonation(broken: Phase, branch: Branch, v_wall: float) -> Side:
         rise = pressure_rise(alpha, broken.cs2, v_wall)
         if v_wall == branch.slowest:
             # The square root of a rounded zero would cost half the digits.
-            rise = v_wall * (v_wall - math.sqrt(broken.cs2)) / ((1.0 - v_wall) * (1.0 + v_wall))
+            rise = jouguet_rise(v_wall, broken.cs2)
         x = math.log1p(enthalpy_rise(alpha, broken.cs2, rise)) / (1.0 + 1.0 / broken.cs2)
     else:
         x = branch.hottest

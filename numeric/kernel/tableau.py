@@ -4,6 +4,8 @@ They equal those of `scipy.integrate.DOP853`, which takes longer to import than 
 Each row lists only the stages that have a weight; `stepper` shows which those are.
 """
 
+# ruff: noqa: E501
+# fmt: off
 NODES = (0.05260015195876773, 0.0789002279381516, 0.1183503419072274, 0.2816496580927726, 0.3333333333333333, 0.25, 0.3076923076923077, 0.6512820512820513, 0.6, 0.8571428571428571, 1.0)
 ROW_2 = (0.05260015195876773,)
 ROW_3 = (0.0197250569845379, 0.0591751709536137)

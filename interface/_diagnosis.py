@@ -1,0 +1,118 @@
+"""Saying why a model has no transition at some temperature, and finding one where it has."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ._sources import Formulas, Tables
+from .numeric.arrays import Array, quiet
+from .numeric.coexistence import Coexistence
+from .numeric.errors import NoTransition
+from .numeric.minima import falls_without_bound, find_minima
+from .numeric.phases import PhasePair, is_fluid
+from .numeric.status import Status
+
+_SIDES = ("symmetric", "broken")
+COEXISTING = (Status.OK, Status.ABOVE_CRITICAL)
+
+
+@quiet
+def no_transition(source: Formulas | Tables, values: Sequence[Any], pair: PhasePair, status: Status) -> NoTransition:
+    at = f"At T_n = {pair.T_n[0]:.12g}"
+    if status == Status.ABOVE_CRITICAL:
+        T_c = Coexistence(pair).critical_temperature()
+        limit = f"T_n is above the critical temperature{f' T_c = {T_c:.9g}' if T_c else ''}"
+        advice = "Choose a T_n below it." if T_c else "None was found below: check which phase is which."
+        message = f"{at} the symmetric phase is the deeper one: {limit}. {advice}"
+    elif status == Status.NEGATIVE_STRENGTH:
+        message = f"{at} alpha_bar is not positive, so nothing drives a bubble. Check which phase is which."
+    elif status == Status.UNPHYSICAL_PHASE:
+        message = f"{at} {_unphysical(pair)}"
+    elif isinstance(source, Tables):
+        low, high = max(c.T[0] for c in source.curves), min(c.T[-1] for c in source.curves)
+        message = f"{at} the table lacks a phase. Choose a T_n from {low:.9g} to {high:.9g}."
+    else:
+        message = f"{at} {_wrong_minima(source, values, pair)}"
+        if status == Status.MISSING_PHASE:
+            T = coexisting_temperature(source, values, pair.T_n[0])
+            message += f" Both phases exist at T = {T:.6g}, for one." if T else (
+                " No temperature with two phases was found; check the formula and the parameters."
+            )
+    return NoTransition(message, status.word)
+
+
+def _unphysical(pair: PhasePair) -> str:
+    side = "broken" if is_fluid(pair.symmetric.start)[0] else "symmetric"
+    state = getattr(pair, side).start
+    fault = f"enthalpy w = {state.w[0] + 0:.6g}" if state.w[0] <= 0 else f"cs2 = {state.cs2[0]:.6g}"
+    return (
+        f"the {side} phase has {fault}, but a plasma needs w > 0 and 0 < cs2 < 1. The usual cause "
+        "is a missing T^4 term: add -pi^2/90*g_star*T^4 for the light species to the free energy "
+        "(with a plus sign, to a pressure)."
+    )
+
+
+def _wrong_minima(source: Formulas, values: Sequence[Any], pair: PhasePair) -> str:
+    theory = source.theory
+    absent = [side for side in _SIDES if not np.isfinite(getattr(pair, side).start.w_slope[0])]
+    if not theory.fields:
+        return f"the {(absent or _SIDES)[0]} pressure is not a finite real number."
+    if theory.phases:
+        if absent:
+            return f"the {absent[0]} point in [phases] is no minimum and leads downhill to none."
+        return "both points in [phases] lead to the same minimum."
+    potential = source.potential(values)
+    state = find_minima(potential, pair.T_n).state
+    places = [
+        ", ".join(f"{name} = {value + 0:.9g}" for name, value in zip(theory.fields, point, strict=True))
+        for point in state.fields
+    ]
+    if len(places) > 2:
+        order = np.argsort(-state.own_w)
+        listing = "".join(f"\n  {{ {places[n]} }}  # F = {-state.p[n]:.9g}" for n in order[:20])
+        deepest = int(np.argmax(state.own_p))
+        old = next(n for n in order if n != deepest)
+        return (
+            f"the free energy has {len(places)} minima, here by falling entropy:{listing}\n"
+            "Name the two phases in the model file, for instance:\n\n"
+            f"[phases]\nsymmetric = {{ {places[old]} }}\nbroken = {{ {places[deepest]} }}"
+        )
+    count = f"only one minimum, at {places[0]}" if places else "no minimum"
+    unbounded = " It is unbounded from below." * falls_without_bound(potential, pair.T_n)
+    return f"the free energy has {count}, and a first-order transition needs two.{unbounded}"
+
+
+@quiet
+def coexisting_temperature(source: Formulas | Tables, values: Sequence[Any], near: float | None) -> float | None:
+    """A temperature at which both phases exist: where possible, one below the critical one."""
+    for grid in _temperature_grids(source, values, near):
+        for _ in range(4):
+            status = source.pair(values, grid).status
+            for wanted in COEXISTING:
+                if (status == wanted).any():
+                    return float(np.sort(grid[status == wanted])[(status == wanted).sum() // 2])
+            if isinstance(source, Tables) or not source.theory.fields:
+                break
+            grid = _around_largest_jump(source, values, grid)
+    return None
+
+
+def _temperature_grids(source: Formulas | Tables, values: Sequence[Any], near: float | None) -> list[Array]:
+    if isinstance(source, Tables):
+        return [np.unique(np.concatenate([curve.T[curve.T > 0] for curve in source.curves]))]
+    scales = [1.0, *(abs(value) ** power for value in values if value for power in (1, 0.5))]
+    wide = np.geomspace(min(scales) / 100, max(scales) * 100, 48)
+    return [near * np.geomspace(1 / 8, 8, 24), wide] if near else [wide]
+
+
+def _around_largest_jump(source: Formulas, values: Sequence[Any], grid: Array) -> Array:
+    """Two phases coexist near where the deepest minimum moves most, relative to its size."""
+    minima = find_minima(source.potential(values), grid)
+    place, by_depth = np.zeros((len(grid), len(source.theory.fields))), np.argsort(minima.state.own_p)
+    place[minima.point[by_depth]] = minima.state.fields[by_depth]
+    size = abs(place).sum(1)
+    jump = np.nan_to_num(abs(np.diff(place, axis=0)).sum(1) / (size[1:] + size[:-1]))
+    return np.geomspace(*grid[np.argmax(jump) :][:2], 16)

@@ -1,0 +1,80 @@
+"""Checking the single values that a user passes in."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+from .numeric.errors import InputError, PseudotraceWarning
+from .numeric.walls import WALL_WORDS
+
+
+def warn(message: str) -> None:
+    """Warn, naming the first caller outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(__package__):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, PseudotraceWarning, stacklevel=level)
+
+
+def exact_number(name: str, value: Any) -> Any:
+    """A real SymPy number from a number or a formula such as "1/3"."""
+    from .symbolic.parser import parse
+
+    try:
+        exact = parse(value.item() if getattr(value, "shape", None) == () else value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if exact.free_symbols:
+        raise InputError(
+            f"{name} is {str(value)[:60]!r}, which is not a number. Give a number, or a formula "
+            "without symbols such as 1/3."
+        )
+    approximate = complex(exact.evalf(20))
+    if approximate.imag or not math.isfinite(approximate.real) or (approximate == 0) != (exact == 0):
+        raise InputError(f"{name} is not a real number within double precision. Give one that is.")
+    return exact
+
+
+def number(name: str, value: Any) -> float:
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300:
+        return float(value)
+    return float(exact_number(name, value).evalf(20))
+
+
+def positive(name: str, value: Any, below: float = math.inf) -> float:
+    checked = number(name, value)
+    if not 0 < checked < below:
+        wanted = "above 0" if below == math.inf else f"between 0 and {below:g}, both excluded"
+        raise InputError(f"{name} is {checked:.12g}. Give a value {wanted}.")
+    return checked
+
+
+def wall(v_wall: Any) -> float:
+    """A speed in (0, 1), or the code of "jouguet" or "lte"."""
+    if isinstance(v_wall, str) and v_wall.strip().isalpha():
+        return WALL_WORDS[one_of("word for v_wall", v_wall.strip().lower(), WALL_WORDS)]
+    return positive("The wall speed v_wall", v_wall, below=1)
+
+
+def one_of(kind: str, word: Any, known: Iterable[str]) -> str:
+    """`word`, or an error that suggests the closest known one."""
+    choices = list(known)
+    if word not in choices:
+        from .symbolic.names import suggestion
+
+        listed = ", ".join(choices[:40]) or "nothing"
+        hint = suggestion(word, choices)
+        raise InputError(f"{str(word)[:60]!r} is not a known {kind}.{hint} Choose from: {listed}.")
+    return str(word)
+
+
+def is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike)

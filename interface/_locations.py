@@ -1,0 +1,80 @@
+"""Which stationary points are the two phases, for symbolic work."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ._diagnosis import coexisting_temperature
+from ._sources import Formulas
+from .numeric.arrays import Array, quiet
+from .numeric.potential import length
+from .numeric.status import Status
+from .symbolic.stationary import is_stationary
+from .symbolic.thermodynamics import Location
+
+_HAS_BOTH = (Status.OK, Status.ABOVE_CRITICAL, Status.UNPHYSICAL_PHASE)
+_SAMPLES = 2000
+_GUESSED = "Not every parameter has a value, so the phases were identified at sample values."
+
+
+@quiet
+def locations(source: Formulas, values: Mapping[str, Any], T_n: float | None) -> tuple[list[Location], str]:
+    """Each field's closed form in both phases or None, and a remark on how they were chosen."""
+    theory = source.theory
+    if not theory.fields:
+        return [], ""
+    complete = len(values) == len(source.parameters)
+    found, remark = None, ""
+    if complete:
+        ordered = [values[name] for name in source.parameters]
+        found = _at(source, ordered, np.array([T_n])) if T_n else None
+        if found is None and (T := coexisting_temperature(source, ordered, T_n)):
+            found = _at(source, ordered, np.array([T]))
+    if found is None and source.stationary:
+        found, remark = _at(source, *_samples(source, values)), "" if complete else _GUESSED
+    found = found or [[None] * len(theory.fields)] * 2
+    if theory.phases:
+        named = zip(theory.phases, found, strict=True)
+        return [point if is_stationary(theory, point) else other for point, other in named], ""
+    return found, remark
+
+
+def _samples(source: Formulas, values: Mapping[str, Any]) -> tuple[list[Any], Array]:
+    """Positive values of many sizes for what is not given."""
+    T, *spread = 10 ** np.random.default_rng(0).uniform(-1.5, 1, (len(source.parameters) + 1, _SAMPLES))
+    drawn = [values.get(name, column) for name, column in zip(source.parameters, spread, strict=True)]
+    return drawn, T * np.resize([1.0, *(abs(value) or 1.0 for value in values.values())], _SAMPLES)
+
+
+def _at(source: Formulas, values: list[Any], T: Array) -> list[Location] | None:
+    """The pair of locations that most of these points have."""
+    pair = source.pair(values, T)
+    valid = np.flatnonzero(np.isin(pair.status, _HAS_BOTH))
+    if not len(valid):
+        return None
+    fields = [track.start.fields[valid] for track in (pair.symmetric, pair.broken)]
+    if not source.stationary:
+        return [_zeros_by_symmetry(source, side[0]) for side in fields]
+    known = source.stationary_values(values, T)[valid]
+    distances = [np.nan_to_num(length(known - side[:, None]), nan=np.inf) for side in fields]
+    pairs, first, counts = np.unique(
+        np.argmin(distances, axis=2), axis=1, return_index=True, return_counts=True
+    )
+    point = first[np.argmax(counts)]
+    return [
+        source.stationary[candidate]
+        if distance[point, candidate] <= 1e-6 * length(side[point])
+        else _zeros_by_symmetry(source, side[point])
+        for candidate, distance, side in zip(pairs[:, np.argmax(counts)], distances, fields, strict=True)
+    ]
+
+
+def _zeros_by_symmetry(source: Formulas, fields: Array) -> Location:
+    theory = source.theory
+    if not fields.any() and is_stationary(theory, (sp.S.Zero,) * len(fields)):
+        return [sp.S.Zero] * len(fields)
+    return [sp.S.Zero if even and not value else None for even, value in zip(theory.even, fields, strict=True)]

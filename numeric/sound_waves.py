@@ -1,0 +1,79 @@
+"""Two published templates for the gravitational waves from sound waves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Source(NamedTuple):
+    """`T` is in GeV, `beta_over_H` and `g_star` hold at that temperature."""
+
+    K: float
+    v_wall: float
+    sound_speed: float
+    thickness: float
+    beta_over_H: float
+    g_star: float
+    T: float
+
+    @property
+    def front_speed(self) -> float:
+        return max(self.v_wall, self.sound_speed)
+
+    @property
+    def separation(self) -> float:
+        """H R_*, the mean distance between bubbles in Hubble lengths."""
+        return (8 * math.pi) ** (1 / 3) * self.front_speed / self.beta_over_H
+
+    @property
+    def redshift(self) -> float:
+        """The factor by which frequencies differ from those of 100 GeV and 100 species."""
+        return self.T / 100 * (self.g_star / 100) ** (1 / 6)
+
+    def power(self, K: float) -> float:
+        """h^2 F K^2 (H R_*) (H tau), with the waves lasting until shocks form or a Hubble time."""
+        lifetime = min(1.0, self.separation / math.sqrt(0.75 * K))
+        return 1.64e-5 * (100 / self.g_star) ** (1 / 3) * K**2 * self.separation * lifetime
+
+
+class Curve(NamedTuple):
+    """h^2 Omega as a function of the frequency today in Hz, and where it peaks."""
+
+    at: Callable[[Any], Any]
+    peak: float
+
+
+def single_break(source: Source) -> Curve:
+    """arXiv:1910.13125."""
+    peak = 26e-6 * source.redshift / source.separation
+    amplitude = 2.061 * 0.012 * source.power(source.K)
+
+    def at(f: Any) -> Any:
+        s = f / peak
+        return amplitude * s**3 * (7 / (4 + 3 * s**2)) ** 3.5
+
+    return Curve(at, peak)
+
+
+def double_break(source: Source) -> Curve:
+    """arXiv:2403.03723. Its K is 0.6 of a single bubble's."""
+    hubble = 16.5e-6 * source.redshift / source.separation
+    low, high = 0.2 * hubble, 0.5 * hubble * source.front_speed / source.thickness
+    ratio = high / low
+    # The integral of the shape over ln f, by partial fractions.
+    area = math.pi * ratio**3 * (math.sqrt(2) * (ratio**2 + 1) - 2 * ratio) / (4 * (ratio**4 + 1))
+    amplitude = 0.11 * source.power(0.6 * source.K) / area
+
+    def at(f: Any) -> Any:
+        return amplitude * (f / low) ** 3 / ((1 + (f / low) ** 2) * (1 + (f / high) ** 4))
+
+    # The slope vanishes at the one positive root of this cubic in (f/high)^2.
+    roots = np.roots([3 * ratio**2, 1, -(ratio**2), -3])
+    return Curve(at, high * math.sqrt(roots[abs(roots.imag) < 1e-12].real.max()))
+
+
+TEMPLATES = {"1910.13125": single_break, "2403.03723": double_break}

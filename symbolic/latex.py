@@ -1,0 +1,202 @@
+"""Expressions as LaTeX, in the conventions of the field."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+from .escaping import GREEK_COMMANDS, escape
+from .theory import T
+
+CONVENTIONS = {
+    "F": r"\mathcal{F}", "cs2": "c_s^2", "cs2_s": "c_{s,s}^2", "cs2_b": "c_{s,b}^2",
+    "alpha_bar": r"\alpha_{\bar\theta}", "theta_bar": r"\bar\theta",
+    "theta_bar_s": r"\bar\theta_s", "theta_bar_b": r"\bar\theta_b", "ubarf2": r"\bar U_f^2",
+    "v_wall": r"\xi_w", "v_jouguet": r"\xi_J", "xi_shock": r"\xi_{\mathrm{sh}}",
+    "kappa_error": r"\delta\kappa/\kappa", "energy_residual": r"\delta E/E",
+    "w_minus_over_w_plus": "w_-/w_+",
+    "CapitalPi": r"\Pi", "eps": r"\epsilon", "ell": r"\ell", "Tc": "T_c", "Tn": "T_n",
+}  # fmt: skip
+_MARKS = {"plus": "+", "minus": "-", "star": "*"}
+_ACCENTS = ("bar", "tilde", "hat")
+_GREEK_HEAD = re.compile("|".join(sorted(GREEK_COMMANDS, key=len, reverse=True)))
+
+
+@dataclass(frozen=True)
+class Style:
+    """`symbols` overrides the LaTeX of names. Sums are ordered by powers of `fields` and T."""
+
+    symbols: Mapping[str, str] = field(default_factory=dict)
+    fields: tuple[sp.Symbol, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        overrides: Mapping[str, str],
+        fields: Iterable[sp.Symbol],
+        derivatives: Mapping[sp.Symbol, tuple[sp.Symbol, tuple[sp.Symbol, ...]]],
+        minima: Mapping[sp.Symbol, tuple[sp.Symbol, str]],
+    ) -> Style:
+        """The style of a derivation, whose own names are drawn from those of the model."""
+        symbols, draw = dict(overrides), cls(overrides).symbol
+        for name, (variable, mark) in minima.items():
+            stem = draw(variable.name)
+            marked = f"({stem})_{mark}" if re.search("[_^]", stem) else f"{stem}_{mark}"
+            symbols.setdefault(name.name, marked)
+        for name, (base, variables) in derivatives.items():
+            marks = [rf"\partial_{{{draw(variable.name)}}}" for variable in variables]
+            twice = len(marks) == 2 and marks[0] == marks[1]
+            operator = marks[0] + "^2" if twice else "".join(marks)
+            symbols[name.name] = f"{operator} {draw(base.name)}"
+        return cls(symbols, tuple(fields))
+
+    def symbol(self, name: str) -> str:
+        return self.symbols.get(name) or CONVENTIONS.get(name) or _from_spelling(name)
+
+
+def _from_spelling(name: str) -> str:
+    stem, *parts = name.split("_")
+    if match := re.fullmatch(r"([^\W\d]+?)(\d+)", stem):
+        stem, parts = match[1], [match[2], *parts]
+    head = _GREEK_HEAD.match(stem)
+    rest = stem[head.end() :] if head else stem[1:]
+    # lambdaVL and mA are a letter with a label, unlike mu, vev and Debye.
+    if rest and (len(rest) == 1 or not rest[0].islower()) and stem not in GREEK_COMMANDS:
+        stem, parts = stem[: -len(rest)], [rest, *parts]
+    drawn = _word(stem, italic_up_to=1)
+    for accent in (part for part in parts if part in _ACCENTS):
+        drawn = rf"\{accent}{{{drawn}}}"
+    labels = [_MARKS.get(p) or _word(p, 2) for p in parts if p and p not in (*_ACCENTS, "prime")]
+    drawn += "'" * parts.count("prime")
+    return f"{drawn}_{{{','.join(labels)}}}" if labels else drawn
+
+
+def _word(word: str, italic_up_to: int) -> str:
+    if word in GREEK_COMMANDS:
+        return "\\" + word
+    if not (word.isascii() and word.isalnum()):
+        return rf"\mbox{{{escape(word)}}}"
+    return word if len(word.rstrip("0123456789")) <= italic_up_to else rf"\mathrm{{{word}}}"
+
+
+class Printer(LatexPrinter):
+    def __init__(self, style: Style) -> None:
+        super().__init__({"ln_notation": True, "inv_trig_style": "full"})
+        self._style, self._variables = style, {T, *style.fields}
+
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        return self._style.symbol(symbol.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_re(self, expr: sp.Expr, exp: str | None = None) -> str:
+        call = rf"\operatorname{{Re}}\left({self._print(expr.args[0])}\right)"
+        return call if exp is None else f"{call}^{{{exp}}}"
+
+    def _print_EulerGamma(self, expr: sp.Expr) -> str:
+        return r"\gamma_{\mathrm{E}}"
+
+    def _print_Derivative(self, expr: sp.Derivative) -> str:
+        if len(expr.variables) > 1 or not expr.expr.is_Symbol:
+            return str(super()._print_Derivative(expr))
+        return rf"\frac{{d {self._print(expr.expr)}}}{{d {self._print(expr.variables[0])}}}"
+
+    def _print_Pow(self, expr: sp.Pow) -> str:
+        base, exponent = expr.args
+        if exponent.is_Rational and exponent < 0:
+            return self._print_Mul(expr)
+        if exponent == sp.S.Half or base.is_Function:
+            return str(super()._print_Pow(expr))
+        drawn = self._print(base)
+        simple = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base > 0)
+        if not simple or re.search(r"\^|\\partial", drawn):
+            drawn = rf"\left({drawn}\right)"
+        elif "'" in drawn:
+            drawn = f"{{{drawn}}}"
+        return f"{drawn}^{{{self.exponent(exponent)}}}"
+
+    def exponent(self, exponent: sp.Expr) -> str:
+        return str(exponent) if exponent.is_Rational else self._print(exponent)
+
+    def _print_Add(self, expr: sp.Add, order: Any = None) -> str:
+        drawn = " ".join(f"{sign} {self.factor(term)}" for sign, term in self.terms(expr))
+        return drawn.removeprefix("+ ")
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        sign, above, below = self.factors(expr)
+        if not below:
+            return sign + self._joined(above)
+        # A constant denominator goes under the constants only: (a/3) T^4, not (a T^4)/3.
+        constant = not any(factor.has(*self._variables) or factor.is_Add for factor in below)
+        outside = [f for f in above if constant and (self._rank(f) > 2 or f.has(*self._variables))]
+        if not all(factor.is_number for factor in below) and len(above) == 1:
+            outside = []
+        inside = self._joined([factor for factor in above if factor not in outside], True)
+        fraction = rf"\frac{{{inside}}}{{{self._joined(below, True)}}}"
+        return sign + (f"{fraction} {self._joined(outside)}" if outside else fraction)
+
+    def _joined(self, factors: list[sp.Expr], alone: bool = False) -> str:
+        if alone and len(factors) == 1:
+            return str(self._print(factors[0]))
+        drawn = [self.factor(factor) for factor in factors] or ["1"]
+        gaps = [r" \cdot " if d[0].isdigit() else r"\," if "partial" in d[:9] else " " for d in drawn]
+        return "".join(gap + d for gap, d in zip(["", *gaps[1:]], drawn, strict=True))
+
+    def factor(self, factor: sp.Expr) -> str:
+        drawn = str(self._print(factor))
+        return rf"\left({drawn}\right)" if factor.is_Add else drawn
+
+    def terms(self, expr: sp.Expr) -> list[tuple[str, sp.Expr]]:
+        """Signs and terms, by rising powers of the fields and falling powers of T."""
+        signed = []
+        for term in sorted(expr.as_ordered_terms(), key=self._place):
+            negative = term.as_coeff_Mul()[0].is_negative
+            signed.append(("-", _negated(term)) if negative else ("+", term))
+        if len(signed) == 2 and signed[0][0] == "-" and signed[1][0] == "+":
+            signed.reverse()
+        return signed
+
+    def _place(self, term: sp.Expr) -> tuple[float, float]:
+        return _degree(term, set(self._style.fields)), -_degree(term, {T})
+
+    def factors(self, expr: sp.Expr) -> tuple[str, list[sp.Expr], list[sp.Expr]]:
+        """The sign, and the factors above and below the bar in the order that they are written."""
+        coefficient, factors = expr.as_coeff_mul()
+        above = [sp.Integer(abs(coefficient.p))] if abs(coefficient.p) != 1 else []
+        below = [sp.Integer(coefficient.q)] if coefficient.q != 1 else []
+        for factor in sorted(factors, key=lambda f: (self._rank(f), sp.default_sort_key(f.as_base_exp()[0]))):
+            if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+                below.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp))
+            else:
+                above.append(factor)
+        return "- " if coefficient < 0 else "", above, below
+
+    def _rank(self, factor: sp.Expr) -> float:
+        base = factor.base if factor.is_Pow else factor
+        if base.is_number:
+            return 0
+        if base.is_Symbol and "partial" in self._print(base):
+            return 5.5
+        if base.is_Symbol:
+            return 1 if base not in self._variables else 3 if base == T else 4
+        return 2.5 if base.is_Add and not base.has(*self._variables) else 5 if base.is_Add else 6
+
+
+def _negated(term: sp.Expr) -> sp.Expr:
+    coefficient, factors = term.as_coeff_mul()
+    rest = factors if coefficient == -1 and factors else (-coefficient, *factors)
+    return sp.Mul(*rest, evaluate=False)
+
+
+def _degree(term: sp.Expr, variables: set[sp.Symbol]) -> float:
+    if term.is_Symbol or not term.has(*variables):
+        return float(term in variables)
+    if term.is_Pow:
+        return _degree(term.base, variables) * (float(term.exp) if term.exp.is_Rational else 4.5)
+    degrees = [_degree(argument, variables) for argument in term.args]
+    return sum(degrees) if term.is_Mul else max(degrees) if term.is_Add else 0.1
