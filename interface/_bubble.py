@@ -87,7 +87,8 @@ class Bubble(Reported):
             for name, meaning in MEANINGS.items()
             if (value := getattr(self, name)) is not None
         ]
-        return Report(f"{self._title}: {self.mode}", ("quantity", "value", "meaning"), rows)
+        headline = "" if self.K is None else f", K = {self.K:.6g}"
+        return Report(f"{self._title}: {self.mode}{headline}", ("quantity", "value", "meaning"), rows)
 
 
 def solve_one(transitions: Transitions, wall: float, rtol: float) -> Any:

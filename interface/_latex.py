@@ -30,17 +30,10 @@ def latex(
     if hasattr(item, "latex"):
         return str(item.latex())
     style = _style(model, symbols)
-    formula = item if isinstance(item, sp.Expr) and _is_plain(item) else parse(item)
+    formula = parse(item)
     if name is None:
         return str(Printer(style).doprint(formula))
     return align([Relation(parse(name), "==", formula)], style)
-
-
-def _is_plain(formula: sp.Expr) -> bool:
-    """Derived expressions hold functions, such as a step, that `parse` would refuse."""
-    return formula.has(sp.Heaviside, sp.DiracDelta, sp.sign) and all(
-        symbol.name.isidentifier() for symbol in formula.free_symbols
-    )
 
 
 def _style(model: Model | None, symbols: Mapping[Any, str] | None) -> Style:

@@ -67,6 +67,10 @@ def load(model: str | PathLike[str]) -> Model:
         raise InputError(f"{path}: {error}") from None
 
 
+def as_model(model: Any) -> Model:
+    return model if isinstance(model, Model) else load(model)
+
+
 def _located(path: Path) -> Path:
     try:
         if path.is_file():

@@ -14,7 +14,7 @@ from .numeric.coexistence import Coexistence, Extent
 class PhaseRange:
     """`fields` holds at T_n. A limit is None if the phase goes on for a factor of 1e4 in T.
 
-    The reason for a limit is "spinodal", "merge", "instability", "no_fluid" or "end_of_data".
+    The reason for a limit is "spinodal", "merge", "instability", "no_fluid" or "not_smooth".
     """
 
     fields: Mapping[str, float]

@@ -81,9 +81,11 @@ def _ending(chain: Chain) -> str | None:
     start = chain.track.start
     if not chain.ended[0]:
         return None
-    if chain.cs2[0] < 0.2 * start.cs2[0] and chain.enthalpy[0] > 1e-6:
+    if chain.cs2[0] > 0.99 or chain.enthalpy[0] < 1e-6 * math.exp(4 * chain.x[0]):
+        return "no_fluid"
+    if chain.cs2[0] < 0.2 * start.cs2[0]:
         return "spinodal"
     if chain.stiffness[0] < 1e-3 * start.stiffness[0]:
         vanished = abs(chain.fields[0]) < 1e-2 * abs(start.fields[0])
         return "merge" if vanished.any() else "instability"
-    return "end_of_data" if chain.cs2[0] < 0.99 and not start.fields.size else "no_fluid"
+    return "not_smooth"

@@ -108,12 +108,14 @@ class Chain:
         tail = abs(series[:, -2:]).sum(1) / slope.min(1)
         # A narrow panel adds little to w, so it may be less exact.
         error = tail * np.minimum(1.0, 100 * width)
-        at_noise_floor = (tail < 1e-7) & (abs(series[:, -6:-4]).sum(1) < 5 * tail * slope.min(1))
+        # Cancellations in the formula leave a floor that no narrower panel gets below.
+        level = abs(series[:, -8:-4]).max(1) < 6 * abs(series[:, -4:]).max(1)
+        at_noise_floor = level & (tail < 1e-6) & (self._just_failed[index] | (tail < 10 * self.noise[index]))
         q = series @ _TO_Q
         gain = self._direction * width * (q @ (_ORDERS + 2.0))
         exact = nodes.w[:, -1] / self._unit[index]
         jump = exact - (self.enthalpy[index] + gain)
-        allowed = np.maximum(1e3 * self.track.resolution, 10 * np.minimum(error, 1e-7))
+        allowed = np.maximum(1e3 * self.track.resolution, 30 * np.minimum(error, 1e-6))
         valid = is_fluid(nodes).all(1)
         good = (error <= self.track.resolution) | at_noise_floor
         good &= abs(jump) <= allowed * np.maximum(exact, self.enthalpy[index])
@@ -122,6 +124,7 @@ class Chain:
 
         self._trials[index] += 1
         self.ended[index] = (forced & ~good) | (self._trials[index] > _MOST_TRIALS)
+        self._just_failed[index[good & at_noise_floor]] = False
         self._adapt(index, width, np.where(valid, error, np.inf), good)
         index = index[good]
         noise = np.where(forced, abs(jump) / exact, error)

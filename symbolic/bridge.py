@@ -13,8 +13,7 @@ from sympy.printing.str import StrPrinter
 from ..numeric.arrays import Array
 from ..numeric.potential import Potential
 from ..numeric.primitives import Floats, Precise, RealFloats
-from .functions import Jb, Jf
-from .tape import ZERO, Tape, call
+from .tape import ZERO, Tape
 from .theory import Point, T, Theory
 
 
@@ -127,48 +126,3 @@ def precise_pressure(theory: Theory, pressure: sp.Expr) -> Callable[..., list[An
     program = Program(tape, [jet.get(key, ZERO) for key in ((), (0,), (0, 0))])
     primitives = Precise()
     return lambda values, T: [mp.re(value) for value in program(primitives, values, T)]
-
-
-def precise_function(formulas: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> Callable[..., Any]:
-    """A function of one mpmath number for each symbol. Unlike a model, it takes no limits."""
-    tape = _LiteralTape(symbols, [], {}, differentiate=False)
-    program = Program(tape, [tape.jet(formula)[()] for formula in formulas])
-    primitives = _Literal()
-    return lambda *numbers: program(primitives, [], *numbers)
-
-
-class _Literal(Precise):
-    def radicand(self, x: Any) -> Any:
-        return x
-
-    def apply(self, code: int, *arguments: Any) -> Any:
-        return _BY_CODE[code](*arguments)
-
-
-_LITERAL = {
-    Jb: Jb.precise,
-    Jf: Jf.precise,
-    sp.besselk: mp.besselk,
-    sp.Abs: abs,
-    sp.sign: mp.sign,
-    sp.Heaviside: lambda x, at_zero=0.5: mp.nan if x == 0 else int(x > 0),
-    sp.DiracDelta: lambda x, order=0: mp.nan if x == 0 else 0,
-    sp.im: mp.im,
-    sp.arg: mp.arg,
-    sp.atan2: mp.atan2,
-    sp.conjugate: mp.conj,
-}
-_BY_CODE = list(_LITERAL.values())
-
-
-class _LiteralTape(Tape):
-    """Also knows the functions that differentiating a claim can bring in."""
-
-    def _lower(self, node: sp.Expr) -> Any:
-        if node.func in _LITERAL:
-            code = sp.Integer(list(_LITERAL).index(node.func))
-            arguments = [self.jet(argument)[()] for argument in node.args]
-            return {(): self._emit(call("apply", code, *arguments))}
-        if node.is_Mul:
-            return self._product(map(self.jet, node.args))
-        return super()._lower(node)

@@ -3,37 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import reduce
 from typing import Any
 
 import sympy as sp
 
 from .functions import ThermalFunction
 from .limits import build, size
-from .theory import Theory, written_out
+from .theory import T, Theory, written_out
 
 _SHORT_ENOUGH_TO_INLINE = 12
 
 
 def real_derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The derivative for real symbols, which matters for abs, min and max."""
-    if not formula.has(sp.Abs, sp.sign, sp.Max, sp.Min, sp.Heaviside):
+    if not formula.has(sp.Abs, sp.Max, sp.Min):
         return formula.diff(variable)
-    real = {symbol: sp.Dummy(real=True) for symbol in formula.free_symbols | {variable}}
-    # SymPy cannot always tell that the argument of abs is real, so the rule is given here.
-    derivative = formula.replace(sp.Abs, _RealAbs).replace(sp.sign, _RealSign)
-    derivative = derivative.xreplace(real).diff(real[variable])
-    derivative = derivative.xreplace({dummy: symbol for symbol, dummy in real.items()})
-    return derivative.replace(_RealAbs, sp.Abs).replace(_RealSign, sp.sign)
+    smooth = formula.replace(lambda node: isinstance(node, sp.Max | sp.Min), _through_abs)
+    return smooth.replace(sp.Abs, _RealAbs).diff(variable).replace(_RealAbs, sp.Abs)
 
 
-class _RealSign(sp.Function):
-    is_real = True
-
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        return sp.S.Zero
+def _through_abs(extreme: sp.Expr) -> sp.Expr:
+    sign = 1 if isinstance(extreme, sp.Max) else -1
+    return reduce(lambda a, b: (a + b + sign * _RealAbs(a - b)) / 2, extreme.args)
 
 
 class _RealAbs(sp.Function):
+    """SymPy would differentiate abs of a symbol without assumptions as if it were complex."""
+
     is_real = True
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
@@ -77,7 +74,11 @@ class Calculus:
         base, earlier = self.origins.get(name, (name, ()))
         variables = tuple(sorted((*earlier, variable), key=self._theory.variables.index))
         if (base, variables) not in self._derivatives:
-            formula = self.derivative(self.named[name], variable)
+            formula = self.named[name]
+            if formula.is_Pow and formula.exp == sp.S.Half:
+                formula = self.derivative(formula.base, variable) / (2 * name)
+            else:
+                formula = self.derivative(formula, variable)
             if formula != 0 and not (inline and size(formula) <= _SHORT_ENOUGH_TO_INLINE):
                 order = "2" if len(variables) > 1 else ""
                 formula = self.define(f"d{order}{base}_d" + "_d".join(map(str, variables)), formula)
@@ -85,9 +86,9 @@ class Calculus:
             self._derivatives[base, variables] = formula
         return self._derivatives[base, variables]
 
-    def depending_on_fields(self) -> dict[sp.Symbol, sp.Expr]:
-        """Those named quantities, written out down to the ones that hold no field."""
-        moving = set(self._theory.fields)
+    def varying(self) -> dict[sp.Symbol, sp.Expr]:
+        """The named quantities that depend on T or a field, written out down to the constants."""
+        moving = set(self._theory.variables)
         for name, formula in self.named.items():
             if formula.free_symbols & moving or self.origins.get(name, (None,))[0] in moving:
                 moving.add(name)
@@ -109,12 +110,22 @@ def at_point(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr |
                 done[node] = mild
             elif pole in arguments or _is_pole(node, arguments):
                 done[node] = pole
+            elif node.is_Pow and not node.exp.is_Integer and size(arguments[0]) < 200:
+                done[node] = _with_temperature_outside(*arguments)
             else:
                 done[node] = build(node.func, *arguments) if arguments else node
         return done[node]
 
     result = visit(formula)
     return None if result.has(mild, pole) else result
+
+
+def _with_temperature_outside(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """(g^2 T^2)^(3/2) is T^3 (g^2)^(3/2), since T is positive."""
+    rest, power = sp.factor_terms(base).as_coeff_exponent(T)
+    if rest.has(T) or power == 0:
+        return build(sp.Pow, base, exponent)
+    return T ** (power * exponent) * build(sp.Pow, rest, exponent)
 
 
 def _is_pole(node: sp.Expr, arguments: list[sp.Expr]) -> bool:

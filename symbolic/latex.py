@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from .escaping import GREEK_COMMANDS, escape
-from .theory import T
+from .ordering import Ordering
 
 CONVENTIONS = {
     "F": r"\mathcal{F}", "cs2": "c_s^2", "cs2_s": "c_{s,s}^2", "cs2_b": "c_{s,b}^2",
@@ -33,6 +33,7 @@ class Style:
 
     symbols: Mapping[str, str] = field(default_factory=dict)
     fields: tuple[sp.Symbol, ...] = ()
+    derivatives: tuple[sp.Symbol, ...] = ()
 
     @classmethod
     def of(
@@ -53,7 +54,7 @@ class Style:
             twice = len(marks) == 2 and marks[0] == marks[1]
             operator = marks[0] + "^2" if twice else "".join(marks)
             symbols[name.name] = f"{operator} {draw(base.name)}"
-        return cls(symbols, tuple(fields))
+        return cls(symbols, tuple(fields), tuple(derivatives))
 
     def symbol(self, name: str) -> str:
         return self.symbols.get(name) or CONVENTIONS.get(name) or _from_spelling(name)
@@ -84,10 +85,11 @@ def _word(word: str, italic_up_to: int) -> str:
     return word if len(word.rstrip("0123456789")) <= italic_up_to else rf"\mathrm{{{word}}}"
 
 
-class Printer(LatexPrinter):
+class Printer(Ordering, LatexPrinter):
     def __init__(self, style: Style) -> None:
-        super().__init__({"ln_notation": True, "inv_trig_style": "full"})
-        self._style, self._variables = style, {T, *style.fields}
+        LatexPrinter.__init__(self, {"ln_notation": True, "inv_trig_style": "full"})
+        Ordering.__init__(self, style.fields, style.derivatives)
+        self._style = style
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return self._style.symbol(symbol.name)
@@ -150,53 +152,3 @@ class Printer(LatexPrinter):
     def factor(self, factor: sp.Expr) -> str:
         drawn = str(self._print(factor))
         return rf"\left({drawn}\right)" if factor.is_Add else drawn
-
-    def terms(self, expr: sp.Expr) -> list[tuple[str, sp.Expr]]:
-        """Signs and terms, by rising powers of the fields and falling powers of T."""
-        signed = []
-        for term in sorted(expr.as_ordered_terms(), key=self._place):
-            negative = term.as_coeff_Mul()[0].is_negative
-            signed.append(("-", _negated(term)) if negative else ("+", term))
-        if len(signed) == 2 and signed[0][0] == "-" and signed[1][0] == "+":
-            signed.reverse()
-        return signed
-
-    def _place(self, term: sp.Expr) -> tuple[float, float]:
-        return _degree(term, set(self._style.fields)), -_degree(term, {T})
-
-    def factors(self, expr: sp.Expr) -> tuple[str, list[sp.Expr], list[sp.Expr]]:
-        """The sign, and the factors above and below the bar in the order that they are written."""
-        coefficient, factors = expr.as_coeff_mul()
-        above = [sp.Integer(abs(coefficient.p))] if abs(coefficient.p) != 1 else []
-        below = [sp.Integer(coefficient.q)] if coefficient.q != 1 else []
-        for factor in sorted(factors, key=lambda f: (self._rank(f), sp.default_sort_key(f.as_base_exp()[0]))):
-            if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-                below.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp))
-            else:
-                above.append(factor)
-        return "- " if coefficient < 0 else "", above, below
-
-    def _rank(self, factor: sp.Expr) -> float:
-        base = factor.base if factor.is_Pow else factor
-        if base.is_number:
-            return 0
-        if base.is_Symbol and "partial" in self._print(base):
-            return 5.5
-        if base.is_Symbol:
-            return 1 if base not in self._variables else 3 if base == T else 4
-        return 2.5 if base.is_Add and not base.has(*self._variables) else 5 if base.is_Add else 6
-
-
-def _negated(term: sp.Expr) -> sp.Expr:
-    coefficient, factors = term.as_coeff_mul()
-    rest = factors if coefficient == -1 and factors else (-coefficient, *factors)
-    return sp.Mul(*rest, evaluate=False)
-
-
-def _degree(term: sp.Expr, variables: set[sp.Symbol]) -> float:
-    if term.is_Symbol or not term.has(*variables):
-        return float(term in variables)
-    if term.is_Pow:
-        return _degree(term.base, variables) * (float(term.exp) if term.exp.is_Rational else 4.5)
-    degrees = [_degree(argument, variables) for argument in term.args]
-    return sum(degrees) if term.is_Mul else max(degrees) if term.is_Add else 0.1

@@ -44,7 +44,7 @@ class Sheet:
         lines = [printable(self.title)]
         for title, text, equations in self.sections:
             lines += ["", *([title] if title else []), *textwrap.wrap(text, 96)]
-            lines += [f"  {to_text(a)} {sign.replace('==', '=')} {to_text(b)}" for a, sign, b in equations]
+            lines += [f"  {relation_text(equation, self.style)}" for equation in equations]
         return "\n".join(lines)
 
     def latex(self, document: bool = False) -> str:
@@ -63,6 +63,11 @@ class Sheet:
             parts += [f"<p>{html.escape(text)}</p>"] if text else []
             parts += [display_math(equations, self.style)] if equations else []
         return "\n".join(parts)
+
+
+def relation_text(relation: Relation, style: Style) -> str:
+    left, right = (to_text(side, style.fields, style.derivatives) for side in relation[::2])
+    return f"{left} {relation.sign.replace('==', '=')} {right}"
 
 
 def align(equations: Sequence[Relation], style: Style, numbered: bool = True) -> str:

@@ -2,17 +2,48 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
+from typing import Any
+
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from .ordering import Ordering
 
-class _TextPrinter(StrPrinter):
+
+class _TextPrinter(Ordering, StrPrinter):
+    def __init__(self, fields: Iterable[sp.Symbol], derivatives: Iterable[sp.Symbol]) -> None:
+        StrPrinter.__init__(self)
+        Ordering.__init__(self, fields, derivatives)
+
     def _print_Exp1(self, expr: sp.Expr) -> str:
         return "exp(1)"
 
     def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
         return "sqrt(-1)"
 
+    def _print_Derivative(self, expr: sp.Derivative) -> str:
+        variable, order = expr.variable_count[0]
+        count = f", {order}" if order != 1 else ""
+        return f"diff({self._print(expr.expr)}, {self._print(variable)}{count})"
 
-def to_text(formula: sp.Expr) -> str:
-    return _TextPrinter().doprint(formula).replace("**", "^")
+    def _print_Add(self, expr: sp.Add, order: Any = None) -> str:
+        (sign, first), *others = self.terms(expr)
+        rest = "".join(f" {sign} {self._factor(term)}" for sign, term in others)
+        return sign.strip("+") + self._factor(first) + rest
+
+    def _print_Mul(self, expr: sp.Mul) -> str:
+        sign, above, below = self.factors(expr)
+        top, bottom = ("*".join(map(self._factor, factors)) for factors in (above, below))
+        bottom = f"({bottom})" if len(below) > 1 else bottom
+        return sign.strip() + (top or "1") + (f"/{bottom}" if below else "")
+
+    def _factor(self, factor: sp.Expr) -> str:
+        return f"({self._print(factor)})" if factor.is_Add else str(self._print(factor))
+
+
+def to_text(formula: sp.Expr, fields: Iterable[sp.Symbol] = (), derivatives: Iterable[sp.Symbol] = ()) -> str:
+    text = _TextPrinter(fields, derivatives).doprint(formula).replace("**", "^")
+    # x^3/2 would be read back with a warning.
+    return re.sub(r"\^3/2(?![0-9])", "^3 / 2", text)

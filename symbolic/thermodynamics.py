@@ -22,7 +22,7 @@ from .tidy import length, tidy
 # A field's value in a phase: a closed form, or None if only its condition is known.
 Location = Sequence[sp.Expr | None]
 _LONGEST_SHOWN = 45
-_NAMES = {
+SYMBOL_NAMES = {
     "p": "p_{}", "w": "w_{}", "e": "e_{}", "cs2": "cs2_{}",
     "trace": "theta_{}", "pseudotrace": "theta_bar_{}",
 }  # fmt: skip
@@ -77,7 +77,7 @@ class _Phase:
 
     def __init__(self, work: _Derivation, mark: str) -> None:
         self._work, self._mark, self._theory = work, mark, work.theory
-        self.symbol = {key: work.calculus.fresh(name.format(mark)) for key, name in _NAMES.items()}
+        self.symbol = {key: work.calculus.fresh(name.format(mark)) for key, name in SYMBOL_NAMES.items()}
         self.value: dict[str, sp.Expr] = {}
         self.shown: list[Relation] = []
         self.position: dict[sp.Symbol, sp.Expr] = {}
@@ -111,9 +111,9 @@ class _Phase:
         pressure = None
         if None not in roots:
             pressure = work.at(-work.F, dict(zip(fields, roots, strict=True)))
-        if pressure is not None and any(root != 0 for root in roots):
+        if pressure is not None:
             pressure = tidy(pressure)
-            roots_of_T = [p for p in pressure.atoms(sp.Pow) if not p.exp.is_Integer and p.has(T)]
+            roots_of_T = any(not p.exp.is_Integer and p.base.is_Add and p.has(T) for p in pressure.atoms(sp.Pow))
             pressure = None if roots_of_T or length(pressure) > 2 * _LONGEST_SHOWN else pressure
         for variable, name, root in zip(fields, names, roots, strict=True):
             self.position[variable] = root if root == 0 or pressure is not None else name
@@ -232,7 +232,7 @@ class _Derivation:
 
     def at(self, formula: sp.Expr, position: Mapping[sp.Symbol, sp.Expr]) -> Any:
         if self._known != len(self.calculus.named):
-            self._known, self._opened = len(self.calculus.named), self.calculus.depending_on_fields()
+            self._known, self._opened = len(self.calculus.named), self.calculus.varying()
         return at_point(substitute(formula, self._opened), position)
 
     def used(self, formula: sp.Expr) -> sp.Expr:
@@ -299,7 +299,7 @@ def _strengths(work: _Derivation, old: _Phase, new: _Phase) -> tuple[dict[str, A
     variables = tuple(work.minima)
     values = strengths(tidy(s["p"] - b["p"], variables), tidy(s["w"] - b["w"], variables), s["w"], b["cs2"])
     values = {key: tidy(value, variables) for key, value in values.items()}
-    gap = {key: old.symbol[key] - new.symbol[key] for key in _NAMES}
+    gap = {key: old.symbol[key] - new.symbol[key] for key in SYMBOL_NAMES}
     scaled = {"bar": (gap["pseudotrace"], 1), "theta": (gap["trace"], 1), "p": (gap["p"], -4), "e": (gap["e"], 4)}
     lines = []
     for key, (difference, factor) in scaled.items():
