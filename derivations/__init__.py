@@ -27,4 +27,6 @@ def topics() -> dict[str, Derivation]:
 def latex(document: bool = False) -> str:
     """All topics, to paste into a paper or as a whole `document`."""
     body = _INTRODUCTION + "\n".join(topic.latex() for topic in topics().values())
-    return _whole_document("The energy budget of a first-order transition", body) if document else body
+    return (
+        _whole_document("The energy budget of a first-order transition", body) if document else body
+    )

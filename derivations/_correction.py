@@ -37,6 +37,8 @@ effective = topic.premise(
 topic.step(
     r"The matching equation keeps its form. Since $\delta p$ is of first order in the strength, the "
     "pseudotrace matching is wrong only at second order, and the corrected one at third.",
-    equation(v_plus / v_minus, closed_forms.speed_ratio(sp.Symbol("alpha_eff"), cs2, v_plus * v_minus)),
+    equation(
+        v_plus / v_minus, closed_forms.speed_ratio(sp.Symbol("alpha_eff"), cs2, v_plus * v_minus)
+    ),
     using=[second_form, split, expansion, effective, strength],
 )

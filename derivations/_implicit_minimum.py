@@ -51,6 +51,9 @@ topic.step(
 )
 topic.step(
     r"The solver tabulates $T w' = T p' + T^2 p''$, in this form.",
-    equation("T*dp_dT + T^2*ddp", enthalpy_slope(T, *map(parse, ("F_T", "F_TT", "T*(F_Tphi*dphi + F_Tchi*dchi)")))),
+    equation(
+        "T*dp_dT + T^2*ddp",
+        enthalpy_slope(T, *map(parse, ("F_T", "F_TT", "T*(F_Tphi*dphi + F_Tchi*dchi)"))),
+    ),
     using=[second, "dp_dT == -F_T"],
 )

@@ -36,6 +36,9 @@ second_form = topic.step(
 )
 topic.step(
     "The pressure jump alone fixes the speed behind the wall, whatever the equation of state.",
-    equation("v_minus", closed_forms.speed_behind(sp.Symbol("v_plus"), -sp.Symbol("Delta_p") / sp.Symbol("w_plus"))),
+    equation(
+        "v_minus",
+        closed_forms.speed_behind(sp.Symbol("v_plus"), -sp.Symbol("Delta_p") / sp.Symbol("w_plus")),
+    ),
     using=[fluxes, energies, jumps, *SPEEDS],
 )

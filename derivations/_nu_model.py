@@ -67,7 +67,12 @@ topic.step(
 topic.step(
     "Conservation of energy flux gives the enthalpy behind the wall.",
     "w_minus/w_plus == (v_plus/v_minus*(nu - 1 + 3*al) - 1 + 3*al)/(nu - 1 - v_plus/v_minus)",
-    using=[matching, _exponent, "w_minus == w_plus*v_plus*(1 - v_minus^2)/(v_minus*(1 - v_plus^2))", *SPEEDS],
+    using=[
+        matching,
+        _exponent,
+        "w_minus == w_plus*v_plus*(1 - v_minus^2)/(v_minus*(1 - v_plus^2))",
+        *SPEEDS,
+    ],
 )
 # Called with al/3, since SymPy would take the root of the factor 3 as a float.
 jouguet_velocity = parse(closed_forms.jouguet_velocity(al / 3, cs2)).subs(al, 3 * al)
@@ -77,5 +82,12 @@ topic.step(
     "speed. No detonation is slower, although $d$ turns positive again for very slow walls.",
     "d == 0",
     "c/(2*(nu - 1)*v_plus) == sqrt(cs2)",
-    using=["v_plus == v_jouguet", jouguet, coefficients, "nu == 1 + 1/cs2", "0 < cs2 < 1", "al > 0"],
+    using=[
+        "v_plus == v_jouguet",
+        jouguet,
+        coefficients,
+        "nu == 1 + 1/cs2",
+        "0 < cs2 < 1",
+        "al > 0",
+    ],
 )

@@ -105,7 +105,9 @@ class Topic(Derivation):
         self.steps.append(Step(text, True, _relations(shown), _relations(means or shown), ()))
         return self.steps[-1]
 
-    def step(self, text: str, *shown: Any, using: Sequence[Any] = (), means: Sequence[Any] = ()) -> Step:
+    def step(
+        self, text: str, *shown: Any, using: Sequence[Any] = (), means: Sequence[Any] = ()
+    ) -> Step:
         """`using` lists the earlier steps and the conditions from which this one follows."""
         facts = _relations(means or shown)
         self.steps.append(Step(text, False, _relations(shown), facts, _relations(using)))

@@ -11,7 +11,13 @@ direction = topic.premise(
 topic.step(
     r"At its minimum it adds a square to the pressure, with $b = m^2/(2\sqrt\lambda)$ and $c = k/(2\sqrt\lambda)$.",
     "-V == (b - c*T^2)^2",
-    using=[direction, "b == m^2/(2*sqrt(lambda))", "c == k/(2*sqrt(lambda))", "lambda*phi^2 + k*T^2 - m^2 == 0", "lambda > 0"],
+    using=[
+        direction,
+        "b == m^2/(2*sqrt(lambda))",
+        "c == k/(2*sqrt(lambda))",
+        "lambda*phi^2 + k*T^2 - m^2 == 0",
+        "lambda > 0",
+    ],
 )
 model = topic.premise(
     "Each phase lies along one direction. A shared constant removes the broken vacuum's energy.",

@@ -83,12 +83,18 @@ class Bubble(Reported):
 
     def _report(self) -> Report:
         rows = [
-            (Quantity(name), f"{value:.1e}" if "_error" in name or "_resid" in name else value, meaning)
+            (
+                Quantity(name),
+                f"{value:.1e}" if "_error" in name or "_resid" in name else value,
+                meaning,
+            )
             for name, meaning in MEANINGS.items()
             if (value := getattr(self, name)) is not None
         ]
         headline = "" if self.K is None else f", K = {self.K:.6g}"
-        return Report(f"{self._title}: {self.mode}{headline}", ("quantity", "value", "meaning"), rows)
+        return Report(
+            f"{self._title}: {self.mode}{headline}", ("quantity", "value", "meaning"), rows
+        )
 
 
 def solve_one(transitions: Transitions, wall: float, rtol: float) -> Any:
@@ -101,7 +107,10 @@ def solve_one(transitions: Transitions, wall: float, rtol: float) -> Any:
 
 def bubble_of(transitions: Transitions, wall: float, rtol: float, title: str) -> Bubble:
     out = solve_one(transitions, wall, rtol)
-    row = {name: column.tolist()[0] for name, column in columns(transitions, np.zeros(1, int), out).items()}
+    row = {
+        name: column.tolist()[0]
+        for name, column in columns(transitions, np.zeros(1, int), out).items()
+    }
     scales = row["T_n"], float(transitions.w_s[0]), float(transitions.shift[0])
     solution = Solution(*transitions.kernel_phases(0), Outcome(*out[0].tolist()), *scales)
     known: dict[str, Any] = {

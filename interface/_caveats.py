@@ -29,10 +29,14 @@ def vacuum_shift(transitions: ExactTransitions) -> Array:
     return np.nan_to_num(vacuum / (transitions.e_s - vacuum)) * (transitions.status == Status.OK)
 
 
-def warn_of_caveats(source: Formulas | Tables, transitions: ExactTransitions, subtracted: bool) -> None:
+def warn_of_caveats(
+    source: Formulas | Tables, transitions: ExactTransitions, subtracted: bool
+) -> None:
     vacuum, e_s = transitions.pair.vacuum_energy[0], transitions.e_s[0]
     if np.isnan(e_s):
-        _inputs.warn("K is None: the broken phase has no energy at T = 0 to subtract. Do not subtract it.")
+        _inputs.warn(
+            "K is None: the broken phase has no energy at T = 0 to subtract. Do not subtract it."
+        )
     elif e_s <= 0:
         _inputs.warn(f"K is None, since e_s(T_n) = {e_s:.6g} is not positive. {HOW_TO_SUBTRACT}")
     elif not subtracted and abs(shift := vacuum_shift(transitions)[0]) > 0.01:
@@ -40,7 +44,11 @@ def warn_of_caveats(source: Formulas | Tables, transitions: ExactTransitions, su
             f"The broken vacuum has the energy {vacuum:.6g} at T = 0; without it K would change "
             f"by {shift:+.1%}. {HOW_TO_SUBTRACT}"
         )
-    if isinstance(source, Formulas) and transitions.negative_mass[0] and not source.told_of_negative_mass:
+    if (
+        isinstance(source, Formulas)
+        and transitions.negative_mass[0]
+        and not source.told_of_negative_mass
+    ):
         source.told_of_negative_mass = True
         _inputs.warn(NEGATIVE_MASS)
 

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ._bubble import Bubble
 from ._report import Quantity, Report, Reported
+from ._template import kappa
 from .numeric.errors import NoSolution
 from .numeric.methods import DESCRIPTIONS, SHORTCUTS, shortcuts
+from .numeric.status import Status
 
 NO_K = "K does not exist, as e_s(T_n) is not positive. Subtract the vacuum energy."
 
@@ -20,7 +21,7 @@ class Comparison(Reported, Mapping[str, float | None]):
     """Maps "M1" to "M6" to each method's K, or to None where `status` says why it has none."""
 
     bubble: Bubble
-    K: Mapping[str, float | None]
+    K: Mapping[str, Any]
     status: Mapping[str, str]
 
     def __getitem__(self, method: str) -> float | None:
@@ -35,8 +36,8 @@ class Comparison(Reported, Mapping[str, float | None]):
     @property
     def deviation_percent(self) -> dict[str, float | None]:
         """How far each shortcut is from M1."""
-        exact: Any = self.bubble.K
-        return {name: (K := self.K[name]) and 100 * (K / exact - 1) for name in SHORTCUTS}
+        exact = float(self.K["M1"])
+        return {name: (K := self.K[name]) and 100 * (float(K) / exact - 1) for name in SHORTCUTS}
 
     def to_dict(self) -> dict[str, Any]:
         extras = {"deviation_percent": self.deviation_percent, "method_status": dict(self.status)}
@@ -55,10 +56,14 @@ class Comparison(Reported, Mapping[str, float | None]):
 def comparison(bubble: Bubble, rtol: float) -> Comparison:
     if bubble.K is None:
         raise NoSolution(NO_K, bubble.status)
-    rows = shortcuts(bubble.to_dict(), rtol)
-    K = [None if math.isnan(value) else value for value in rows["K"].tolist()]
-    return Comparison(
-        bubble,
-        dict(zip(DESCRIPTIONS, [bubble.K, *K], strict=True)),
-        dict(zip(DESCRIPTIONS, ["ok", *rows["status"].tolist()], strict=True)),
-    )
+    K: dict[str, Any] = dict.fromkeys(DESCRIPTIONS) | {"M1": bubble.K}
+    status = dict.fromkeys(DESCRIPTIONS, Status.OK.word)
+    for name, (alpha, cs2_b, cs2_s, prefactor) in shortcuts(bubble.to_dict()).items():
+        if alpha <= 0:
+            status[name] = Status.NEGATIVE_STRENGTH.word
+            continue
+        try:
+            K[name] = prefactor * kappa(alpha, bubble.v_wall, cs2_b, cs2_s, rtol=rtol)
+        except NoSolution as outcome:
+            status[name] = outcome.status
+    return Comparison(bubble, K, status)

@@ -19,7 +19,18 @@ from .numeric.errors import InputError
 
 _SPACES = " "
 _DELIMITERS = ("\t", ";", ",", "|", _SPACES)
-_TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "\u00a0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None, "\x1a": None})
+_TYPOGRAPHY = str.maketrans(
+    {
+        "“": '"',
+        "”": '"',
+        "„": '"',
+        "\u00a0": " ",
+        "\u202f": " ",
+        "\ufeff": None,
+        "\u200b": None,
+        "\x1a": None,
+    }
+)
 _NUMBER = re.compile(
     r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:`[`0-9.]*)?"
     r"(?:(?:[eEdDqQ]|\*\^|\s*[*×x]\s*10\^)\(?([+-]?[0-9]+)\)?|(?<=[0-9]{4})([+-][0-9]{3}))?"
@@ -44,13 +55,20 @@ def cell_number(cell: str, decimal_comma: bool = False) -> float:
 
 def _split(line: str, delimiter: str) -> list[str]:
     try:
-        cells = shlex.split(line.replace("\\", "\\\\").replace("'", "\\'")) if delimiter == _SPACES and '"' in line else None
+        cells = (
+            shlex.split(line.replace("\\", "\\\\").replace("'", "\\'"))
+            if delimiter == _SPACES and '"' in line
+            else None
+        )
     except ValueError:
         cells = None
     if delimiter == _SPACES:
         return cells or line.split()
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+        return [
+            cell.strip()
+            for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        ]
     except csv.Error:
         return [line]
 
@@ -69,7 +87,9 @@ class CsvFile:
             for line in file:
                 yield line if line.isascii() and "\x1a" not in line else line.translate(_TYPOGRAPHY)
 
-    def _find_header(self, is_known: Callable[[str], bool], expected: str) -> tuple[int, str, list[str]]:
+    def _find_header(
+        self, is_known: Callable[[str], bool], expected: str
+    ) -> tuple[int, str, list[str]]:
         """The line above the first row of numbers that names the most known columns."""
         best, most = None, 0.0
         for number, line in enumerate(islice(self._lines(), 500), 1):
@@ -114,12 +134,16 @@ class CsvFile:
                     )
                 yield position, cells[:width] + [""] * (width - len(cells))
         except csv.Error as error:
-            raise InputError(f"Line {position} of {self.path} is not CSV ({error}). Check its quotes.") from None
+            raise InputError(
+                f"Line {position} of {self.path} is not CSV ({error}). Check its quotes."
+            ) from None
 
     def _records(self, lines: Iterator[str]) -> Iterator[list[str]]:
         if self._delimiter == _SPACES:
             return (_split(line, _SPACES) for line in lines)
-        lines = (re.sub(r'"[ ]+(?=[,;|\t]|$)', '"', line) if '" ' in line else line for line in lines)
+        lines = (
+            re.sub(r'"[ ]+(?=[,;|\t]|$)', '"', line) if '" ' in line else line for line in lines
+        )
         return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
 
     def _is_comment(self, line: str) -> bool:
@@ -127,7 +151,9 @@ class CsvFile:
         if not line.lstrip().startswith("#"):
             return False
         cells = _split(line, self._delimiter)
-        labelled = self._numeric[0] > 0 and len(cells) == len(self.header) and line.lstrip()[1:2] != " "
+        labelled = (
+            self._numeric[0] > 0 and len(cells) == len(self.header) and line.lstrip()[1:2] != " "
+        )
         return not (labelled and not math.isnan(cell_number(cells[self._numeric[0]], True)))
 
     def _survey(self) -> tuple[bool, int]:
@@ -152,6 +178,8 @@ class CsvFile:
         return "," in first, count
 
 
-def _starts_the_data(cells: Sequence[str], header: Sequence[str], is_known: Callable[[str], bool]) -> bool:
+def _starts_the_data(
+    cells: Sequence[str], header: Sequence[str], is_known: Callable[[str], bool]
+) -> bool:
     named = (cell for cell, name in zip(cells, header, strict=False) if is_known(name))
     return any(not math.isnan(cell_number(cell, True)) for cell in named)

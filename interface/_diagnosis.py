@@ -20,12 +20,16 @@ COEXISTING = (Status.OK, Status.ABOVE_CRITICAL)
 
 
 @quiet
-def no_transition(source: Formulas | Tables, values: Sequence[Any], pair: PhasePair, status: Status) -> NoTransition:
+def no_transition(
+    source: Formulas | Tables, values: Sequence[Any], pair: PhasePair, status: Status
+) -> NoTransition:
     at = f"At T_n = {pair.T_n[0]:.12g}"
     if status == Status.ABOVE_CRITICAL:
         T_c = Coexistence(pair).critical_temperature()
         limit = f"T_n is above the critical temperature{f' T_c = {T_c:.9g}' if T_c else ''}"
-        advice = "Choose a T_n below it." if T_c else "None was found below: check which phase is which."
+        advice = (
+            "Choose a T_n below it." if T_c else "None was found below: check which phase is which."
+        )
         message = f"{at} the symmetric phase is the deeper one: {limit}. {advice}"
     elif status == Status.NEGATIVE_STRENGTH:
         message = f"{at} alpha_bar is not positive, so nothing drives a bubble. Check which phase is which."
@@ -38,8 +42,12 @@ def no_transition(source: Formulas | Tables, values: Sequence[Any], pair: PhaseP
         message = f"{at} {_wrong_minima(source, values, pair)}"
         if status == Status.MISSING_PHASE:
             T = coexisting_temperature(source, values, pair.T_n[0])
-            message += f" Both phases exist at T = {T:.6g}, for one." if T else (
-                " No temperature with two phases was found; check the formula and the parameters."
+            message += (
+                f" Both phases exist at T = {T:.6g}, for one."
+                if T
+                else (
+                    " No temperature with two phases was found; check the formula and the parameters."
+                )
             )
     return NoTransition(message, status.word)
 
@@ -67,7 +75,9 @@ def _wrong_minima(source: Formulas, values: Sequence[Any], pair: PhasePair) -> s
     potential = source.potential(values)
     state = find_minima(potential, pair.T_n).state
     places = [
-        ", ".join(f"{name} = {value + 0:.9g}" for name, value in zip(theory.fields, point, strict=True))
+        ", ".join(
+            f"{name} = {value + 0:.9g}" for name, value in zip(theory.fields, point, strict=True)
+        )
         for point in state.fields
     ]
     if len(places) > 2:
@@ -86,7 +96,9 @@ def _wrong_minima(source: Formulas, values: Sequence[Any], pair: PhasePair) -> s
 
 
 @quiet
-def coexisting_temperature(source: Formulas | Tables, values: Sequence[Any], near: float | None) -> float | None:
+def coexisting_temperature(
+    source: Formulas | Tables, values: Sequence[Any], near: float | None
+) -> float | None:
     """A temperature at which both phases exist: where possible, one below the critical one."""
     for grid in _temperature_grids(source, values, near):
         for _ in range(4):
@@ -100,7 +112,9 @@ def coexisting_temperature(source: Formulas | Tables, values: Sequence[Any], nea
     return None
 
 
-def _temperature_grids(source: Formulas | Tables, values: Sequence[Any], near: float | None) -> list[Array]:
+def _temperature_grids(
+    source: Formulas | Tables, values: Sequence[Any], near: float | None
+) -> list[Array]:
     if isinstance(source, Tables):
         return [np.unique(np.concatenate([curve.T[curve.T > 0] for curve in source.curves]))]
     scales = [1.0, *(abs(value) ** power for value in values if value for power in (1, 0.5))]
@@ -111,7 +125,10 @@ def _temperature_grids(source: Formulas | Tables, values: Sequence[Any], near: f
 def _around_largest_jump(source: Formulas, values: Sequence[Any], grid: Array) -> Array:
     """Two phases coexist near where the deepest minimum moves most, relative to its size."""
     minima = find_minima(source.potential(values), grid)
-    place, by_depth = np.zeros((len(grid), len(source.theory.fields))), np.argsort(minima.state.own_p)
+    place, by_depth = (
+        np.zeros((len(grid), len(source.theory.fields))),
+        np.argsort(minima.state.own_p),
+    )
     place[minima.point[by_depth]] = minima.state.fields[by_depth]
     size = abs(place).sum(1)
     jump = np.nan_to_num(abs(np.diff(place, axis=0)).sum(1) / (size[1:] + size[:-1]))

@@ -36,7 +36,11 @@ def exact_number(name: str, value: Any) -> Any:
             "without symbols such as 1/3."
         )
     approximate = complex(exact.evalf(20))
-    if approximate.imag or not math.isfinite(approximate.real) or (approximate == 0) != (exact == 0):
+    if (
+        approximate.imag
+        or not math.isfinite(approximate.real)
+        or (approximate == 0) != (exact == 0)
+    ):
         raise InputError(f"{name} is not a real number within double precision. Give one that is.")
     return exact
 

@@ -18,7 +18,11 @@ if TYPE_CHECKING:
 
 
 def latex(
-    item: Any, *, model: Model | None = None, symbols: Mapping[Any, str] | None = None, name: Any = None
+    item: Any,
+    *,
+    model: Model | None = None,
+    symbols: Mapping[Any, str] | None = None,
+    name: Any = None,
 ) -> str:
     """LaTeX for a formula, a model's derivation, or a result's table.
 
@@ -48,4 +52,6 @@ def model_html(model: Model) -> str:
         pairs = [*zip(heads, theory.formulas, strict=True), *theory.definitions.items()]
         sections = [Section("", "", [Relation(name, "==", formula) for name, formula in pairs])]
     values = Report("Parameters", ("name", "value"), list(model.parameters.items()))
-    return Sheet(model.name, sections, _style(model, None)).html() + (values.html() if values.rows else "")
+    return Sheet(model.name, sections, _style(model, None)).html() + (
+        values.html() if values.rows else ""
+    )

@@ -22,7 +22,9 @@ _GUESSED = "Not every parameter has a value, so the phases were identified at sa
 
 
 @quiet
-def locations(source: Formulas, values: Mapping[str, Any], T_n: float | None) -> tuple[list[Location], str]:
+def locations(
+    source: Formulas, values: Mapping[str, Any], T_n: float | None
+) -> tuple[list[Location], str]:
     """Each field's closed form in both phases or None, and a remark on how they were chosen."""
     theory = source.theory
     if not theory.fields:
@@ -45,8 +47,12 @@ def locations(source: Formulas, values: Mapping[str, Any], T_n: float | None) ->
 
 def _samples(source: Formulas, values: Mapping[str, Any]) -> tuple[list[Any], Array]:
     """Positive values of many sizes for what is not given."""
-    T, *spread = 10 ** np.random.default_rng(0).uniform(-1.5, 1, (len(source.parameters) + 1, _SAMPLES))
-    drawn = [values.get(name, column) for name, column in zip(source.parameters, spread, strict=True)]
+    T, *spread = 10 ** np.random.default_rng(0).uniform(
+        -1.5, 1, (len(source.parameters) + 1, _SAMPLES)
+    )
+    drawn = [
+        values.get(name, column) for name, column in zip(source.parameters, spread, strict=True)
+    ]
     return drawn, T * np.resize([1.0, *(abs(value) or 1.0 for value in values.values())], _SAMPLES)
 
 
@@ -69,7 +75,9 @@ def _at(source: Formulas, values: list[Any], T: Array) -> list[Location] | None:
         source.stationary[candidate]
         if distance[point, candidate] <= 1e-6 * length(side[point])
         else _zeros_by_symmetry(source, side[point])
-        for candidate, distance, side in zip(pairs[:, np.argmax(counts)], distances, fields, strict=True)
+        for candidate, distance, side in zip(
+            pairs[:, np.argmax(counts)], distances, fields, strict=True
+        )
     ]
 
 
@@ -77,4 +85,7 @@ def _zeros_by_symmetry(source: Formulas, fields: Array) -> Location:
     theory = source.theory
     if not fields.any() and is_stationary(theory, (sp.S.Zero,) * len(fields)):
         return [sp.S.Zero] * len(fields)
-    return [sp.S.Zero if even and not value else None for even, value in zip(theory.even, fields, strict=True)]
+    return [
+        sp.S.Zero if even and not value else None
+        for even, value in zip(theory.even, fields, strict=True)
+    ]

@@ -59,7 +59,9 @@ class Model:
         latex: Named = None,
     ) -> Model:
         """A model from F(fields, T), as text or SymPy. The keywords mirror a model file's tables."""
-        theory = parts.theory_of({"the free energy": free_energy}, fields or (), definitions, phases)
+        theory = parts.theory_of(
+            {"the free energy": free_energy}, fields or (), definitions, phases
+        )
         if not theory.fields:
             raise InputError("A free energy needs its fields, as in fields = ['phi']. Name them.")
         return cls._of(theory, parameters, name, latex)
@@ -97,7 +99,10 @@ class Model:
     @property
     def parameters(self) -> dict[str, float | None]:
         """Every parameter, with None for one that has no value."""
-        return {n: float(self._values[n]) if n in self._values else None for n in self._source.parameters}
+        return {
+            n: float(self._values[n]) if n in self._values else None
+            for n in self._source.parameters
+        }
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -127,7 +132,9 @@ class Model:
             defaults["v_wall"] = v_wall if is_word else _inputs.exact_number("v_wall", v_wall)
         if not isinstance(subtract_vacuum_energy, bool | None):
             raise InputError("subtract_vacuum_energy is a switch. Set it to true or false.")
-        subtract = self._subtract_vacuum if subtract_vacuum_energy is None else subtract_vacuum_energy
+        subtract = (
+            self._subtract_vacuum if subtract_vacuum_energy is None else subtract_vacuum_energy
+        )
         return replace(self, _defaults=defaults, _subtract_vacuum=subtract)
 
     def derive(self) -> Thermodynamics:
@@ -156,13 +163,17 @@ class Model:
         warn_of_caveats(self._source, transitions, self._subtract_vacuum)
         return bubble
 
-    def solve_precisely(self, T_n: Any = None, v_wall: Any = None, *, digits: int = 30) -> PreciseBubble:
+    def solve_precisely(
+        self, T_n: Any = None, v_wall: Any = None, *, digits: int = 30
+    ) -> PreciseBubble:
         """The same in mpmath, for a model whose phases have closed forms. Inputs are exact."""
         from ._precise import precise_solution
 
         return precise_solution(self.with_transition(T_n=T_n, v_wall=v_wall), digits)
 
-    def compare(self, T_n: Any = None, v_wall: Any = None, *, rtol: float = DEFAULT_RTOL) -> Comparison:
+    def compare(
+        self, T_n: Any = None, v_wall: Any = None, *, rtol: float = DEFAULT_RTOL
+    ) -> Comparison:
         """K by the methods M1 to M6 of arXiv:2004.06995, all at the wall speed of M1."""
         return comparison(self.solve(T_n, v_wall, rtol=rtol), rtol)
 
@@ -190,7 +201,9 @@ class Model:
         """The temperature at which both phases have the same pressure."""
         T_c = self.phases().T_c
         if T_c is None:
-            message = "The pressures do not cross while both phases exist. See `phases` for their ranges."
+            message = (
+                "The pressures do not cross while both phases exist. See `phases` for their ranges."
+            )
             raise NoSolution(message, "no_critical_temperature")
         return T_c
 
@@ -206,7 +219,9 @@ class Model:
     def _setting(self, name: str, given: Any) -> Any:
         if given is None and name not in self._defaults:
             option = "--Tn" if name == "T_n" else "--vw"
-            raise InputError(f"{name} has no value. Pass it ({option}), or set it under [transition].")
+            raise InputError(
+                f"{name} has no value. Pass it ({option}), or set it under [transition]."
+            )
         return self._defaults[name] if given is None else given
 
     def _float_values(self, varied: Mapping[str, Any] | None = None) -> list[Any]:

@@ -113,7 +113,9 @@ def _parsed(text: str) -> dict[str, Any]:
 def _as_toml(match: re.Match[str]) -> str:
     """One piece of the file in strict TOML, where what was meant is beyond doubt."""
     piece, kind = match[0], match.lastgroup
-    if kind == "basic" and (escape := re.search(r"(?<!\\)(?:\\\\)*(\\(?!u[0-9A-Fa-f]{4}|n\s)[A-Za-z\[,;!{}]\w*)", piece)):
+    if kind == "basic" and (
+        escape := re.search(r"(?<!\\)(?:\\\\)*(\\(?!u[0-9A-Fa-f]{4}|n\s)[A-Za-z\[,;!{}]\w*)", piece)
+    ):
         raise InputError(
             f"In line {_line(match, escape.start())}, TOML reads {escape[1][:20]} inside double "
             "quotes as an escape, which breaks or changes the formula. Use single quotes: '...' "
@@ -124,7 +126,9 @@ def _as_toml(match: re.Match[str]) -> str:
         return f"'''{piece[marks:-marks]}'''" if marks == 3 or "'" in piece else f"'{piece[1:-1]}'"
     if kind == "key" and not re.fullmatch(r"[\w.-]+", piece.strip(), re.ASCII):
         return f'"{piece.strip().replace(chr(92), 2 * chr(92))}"'
-    if kind == "number" and not re.fullmatch(r"[+-]?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?", piece.strip()):
+    if kind == "number" and not re.fullmatch(
+        r"[+-]?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?", piece.strip()
+    ):
         if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", piece.strip()):
             raise InputError(
                 f"In line {_line(match, 0)}, the comma in {piece.strip()} could set off decimals "
@@ -145,7 +149,9 @@ def _with_known_keys(where: str, table: Any, known: Iterable[str]) -> dict[str, 
     spelled = {key.lower(): key for key in known}
     found: dict[str, Any] = {}
     for key, value in table.items():
-        name = _inputs.one_of(f"key of {where}", spelled.get(key.strip().lower(), key), spelled.values())
+        name = _inputs.one_of(
+            f"key of {where}", spelled.get(key.strip().lower(), key), spelled.values()
+        )
         if name in found:
             raise InputError(f"{where} has the key {name} twice. Keep one.")
         found[name] = value
@@ -155,7 +161,9 @@ def _with_known_keys(where: str, table: Any, known: Iterable[str]) -> dict[str, 
 def model_of(document: dict[str, Any], default_name: str) -> Model:
     keys = _with_known_keys("a model file", document, _KEYS)
     if keys.get("format", FORMAT) != FORMAT:
-        raise InputError(f"This file has format {keys['format']!r}, and we read {FORMAT}. Upgrade pseudotrace.")
+        raise InputError(
+            f"This file has format {keys['format']!r}, and we read {FORMAT}. Upgrade pseudotrace."
+        )
     if ("free_energy" in keys) == ("pressure" in keys):
         raise InputError(
             "A model has either fields with a free_energy, written above the first [table], or a "
@@ -165,25 +173,46 @@ def model_of(document: dict[str, Any], default_name: str) -> Model:
     name = keys.get("name", default_name)
     if "free_energy" in keys:
         formula, fields = keys["free_energy"], keys.get("fields", ())
-        model = Model.from_free_energy(formula, fields, phases=keys.get("phases"), name=name, **shared)
+        model = Model.from_free_energy(
+            formula, fields, phases=keys.get("phases"), name=name, **shared
+        )
     elif {"fields", "phases"} & set(keys):
         raise InputError("A model of pressures has no fields and no [phases]. Remove them.")
     else:
         model = Model.from_pressures(*both_sides("pressure", keys["pressure"]), name=name, **shared)
-    return model.with_transition(**_with_known_keys("transition", keys.get("transition", {}), _TRANSITION_KEYS))
+    return model.with_transition(
+        **_with_known_keys("transition", keys.get("transition", {}), _TRANSITION_KEYS)
+    )
 
 
 def _table_model(path: Path) -> Model:
     expected = "the columns T, p_s and p_b (or F_s and F_b for free energies)"
     file = CsvFile(path, lambda name: name.lower() in _COLUMNS, expected)
-    known = [(*_COLUMNS[name.lower()], n) for n, name in enumerate(file.header) if name.lower() in _COLUMNS]
+    known = [
+        (*_COLUMNS[name.lower()], n)
+        for n, name in enumerate(file.header)
+        if name.lower() in _COLUMNS
+    ]
     if sorted(role for role, _, _ in known) != ["T", "b", "s"]:
-        raise InputError(f"The header of {path} is {', '.join(file.header)}. Name {expected}, once each.")
+        raise InputError(
+            f"The header of {path} is {', '.join(file.header)}. Name {expected}, once each."
+        )
     rows = []
     for line, cells in file.rows():
-        rows.append([sign * cell_number(cells[n], file.decimal_comma) for _, sign, n in sorted(known)])
+        rows.append(
+            [sign * cell_number(cells[n], file.decimal_comma) for _, sign, n in sorted(known)]
+        )
         for value, (role, _, n) in zip(rows[-1], sorted(known), strict=True):
-            absent = role != "T" and cells[n].lower() in ("", "nan", "na", "n/a", "#n/a", "-", "null", "none")
+            absent = role != "T" and cells[n].lower() in (
+                "",
+                "nan",
+                "na",
+                "n/a",
+                "#n/a",
+                "-",
+                "null",
+                "none",
+            )
             if not math.isfinite(value) and not absent:
                 raise InputError(
                     f"In line {line} of {path}, {cells[n][:40]!r} under {file.header[n]} is not a "

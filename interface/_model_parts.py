@@ -25,7 +25,9 @@ def formula(where: str, text: Any) -> sp.Expr:
 def by_symbol(where: str, given: Any) -> dict[sp.Symbol, Any]:
     """A mapping with each key in its plain spelling."""
     if not isinstance(given, Mapping | None):
-        raise InputError(f"{where} must map names to values, as in {{'a': 1}} or a [{where}] table.")
+        raise InputError(
+            f"{where} must map names to values, as in {{'a': 1}} or a [{where}] table."
+        )
     found: dict[sp.Symbol, Any] = {}
     for key, value in (given or {}).items():
         if names.symbol(key) in found:
@@ -40,7 +42,10 @@ def theory_of(formulas: Mapping[str, Any], fields: Any, definitions: Any, phases
     return Theory(
         tuple(formula(where, text) for where, text in formulas.items()),
         symbols,
-        {k: formula(f"the definition of {k}", v) for k, v in by_symbol("definitions", definitions).items()},
+        {
+            k: formula(f"the definition of {k}", v)
+            for k, v in by_symbol("definitions", definitions).items()
+        },
         None if phases is None else _points(phases, symbols),
     )
 
@@ -61,7 +66,9 @@ def _points(phases: Any, fields: tuple[sp.Symbol, ...]) -> tuple[Point, Point]:
         for name in values:
             _inputs.one_of("field", name.name, map(str, fields))
         if missing := [name for name in fields if name not in values]:
-            raise InputError(f"A phase in [phases] gives no value for {missing[0]}. Give every field.")
+            raise InputError(
+                f"A phase in [phases] gives no value for {missing[0]}. Give every field."
+            )
         return tuple(formula(f"the value of {name} in [phases]", values[name]) for name in fields)
 
     symmetric, broken = both_sides("phases", phases)
@@ -73,7 +80,9 @@ def parameter_name(theory: Theory | None, name: sp.Symbol) -> str:
     if theory and name in (*theory.variables, *theory.definitions):
         role = "a definition" if name in theory.definitions else "a field"
         advice = "Set T_n instead." if name == T else "Remove it from one of the two."
-        raise InputError(f"{name} is {'the temperature' if name == T else role}, not a parameter. {advice}")
+        raise InputError(
+            f"{name} is {'the temperature' if name == T else role}, not a parameter. {advice}"
+        )
     return _inputs.one_of("parameter", name.name, map(str, theory.parameters if theory else ()))
 
 
@@ -106,7 +115,10 @@ def parameter_value(name: sp.Symbol, value: Any) -> sp.Expr:
 
 
 def latex_symbols(given: Any) -> dict[str, str]:
-    return {name.name: checked_symbol(name.name, text) for name, text in by_symbol("latex", given).items()}
+    return {
+        name.name: checked_symbol(name.name, text)
+        for name, text in by_symbol("latex", given).items()
+    }
 
 
 def misreading_hint(theory: Theory | None, missing: str, valued: Iterable[str]) -> str:

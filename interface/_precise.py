@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +12,12 @@ import sympy as sp
 
 from . import _inputs
 from ._bubble import Bubble
+from ._compare import Comparison
 from ._report import Quantity, Report, Reported
 from ._template import template_bubble
 from .numeric import precise
 from .numeric.errors import InputError, NoSolution
+from .numeric.methods import shortcuts
 from .numeric.status import Status
 from .symbolic.bridge import precise_pressure, precise_value
 
@@ -46,7 +48,10 @@ class PreciseBubble(Reported):
     def to_dict(self) -> dict[str, Any]:
         """With the numbers as text, which keeps their digits."""
         head = {"status": self._bubble.status, "mode": self.mode}
-        checks = {"float_digits": self.float_digits, "closed_form_digits": dict(self.closed_form_digits)}
+        checks = {
+            "float_digits": self.float_digits,
+            "closed_form_digits": dict(self.closed_form_digits),
+        }
         return {**head, **self._texts(), "digits": self.digits, **checks}
 
     def _texts(self) -> dict[str, str | None]:
@@ -56,9 +61,15 @@ class PreciseBubble(Reported):
         }
 
     def _report(self) -> Report:
-        notes = {name: f"closed form agrees to {n} digits" for name, n in self.closed_form_digits.items()}
+        notes = {
+            name: f"closed form agrees to {n} digits" for name, n in self.closed_form_digits.items()
+        }
         notes["kappa"] = f"{self.float_digits} digits of the float hold"
-        rows = [(Quantity(name), text, notes.get(name, "")) for name, text in self._texts().items() if text]
+        rows = [
+            (Quantity(name), text, notes.get(name, ""))
+            for name, text in self._texts().items()
+            if text
+        ]
         return Report(f"{self._bubble._title}: {self.mode}", ("quantity", "value", "check"), rows)
 
 
@@ -77,7 +88,12 @@ def precise_kappa(
     """
     _check(digits)
     bubble = template_bubble(alpha_bar, v_wall, cs2_b, cs2_s, psi=psi)
-    inputs = {"alpha_bar": alpha_bar, "cs2_b": cs2_b, "cs2_s": cs2_s, "psi": 1 if psi is None else psi}
+    inputs = {
+        "alpha_bar": alpha_bar,
+        "cs2_b": cs2_b,
+        "cs2_s": cs2_s,
+        "psi": 1 if psi is None else psi,
+    }
     with mp.workdps(precise.working_digits(digits)):
         phases = precise.power_laws(*(_number(name, value) for name, value in inputs.items()))
         guess = bubble._solution.wall
@@ -87,7 +103,9 @@ def precise_kappa(
         pairs = precise.closed_form_pairs(values, *phases)
         checks = {name: precise.agreeing_digits(*pair, digits) for name, pair in pairs.items()}
         # Without psi some quantities do not exist.
-        values = {name: None if getattr(bubble, name, 0) is None else v for name, v in values.items()}
+        values = {
+            name: None if getattr(bubble, name, 0) is None else v for name, v in values.items()
+        }
         return _record(bubble, values, checks, digits)
 
 
@@ -109,7 +127,26 @@ def precise_solution(model: Model, digits: int) -> PreciseBubble:
         symmetric, broken = (_phase(source.theory, p, values, T_n) for p in pressures)
         vacuum = _vacuum_energy(broken, model, T_n) if model._subtract_vacuum else 0
         solver = precise.PreciseSolver(symmetric, broken, bubble._solution.wall, digits)
-        return _record(bubble, solver.solve(_wall(model._defaults["v_wall"]), T_n, vacuum), {}, digits)
+        return _record(
+            bubble, solver.solve(_wall(model._defaults["v_wall"]), T_n, vacuum), {}, digits
+        )
+
+
+def precise_comparison(model: Model, floats: Comparison, digits: int) -> Comparison:
+    """The comparison with each K as text of `digits` digits."""
+    exact = precise_solution(model, digits).values
+    K = {"M1": exact["K"]}
+    with mp.workdps(precise.working_digits(digits)):
+        for name, (alpha, cs2_b, cs2_s, prefactor) in shortcuts(exact).items():
+            K[name] = (
+                floats[name]
+                and prefactor
+                * precise_kappa(alpha, exact["v_wall"], cs2_b, cs2_s, digits=digits).kappa
+            )
+    return replace(
+        floats,
+        K={name: value and mp.nstr(value, digits, strip_zeros=False) for name, value in K.items()},
+    )
 
 
 def _phase(theory: Any, pressure: sp.Expr, values: list[Any], T_n: Any) -> precise.Phase:
@@ -136,7 +173,9 @@ def _vacuum_energy(broken: precise.Phase, model: Model, T_n: Any) -> Any:
 
 def _check(digits: Any) -> None:
     if not isinstance(digits, Integral) or not 1 <= digits <= precise.MOST_DIGITS:
-        raise InputError(f"digits is {digits!r}. Give a whole number from 1 to {precise.MOST_DIGITS}.")
+        raise InputError(
+            f"digits is {digits!r}. Give a whole number from 1 to {precise.MOST_DIGITS}."
+        )
 
 
 def _number(name: str, value: Any) -> Any:
@@ -148,7 +187,9 @@ def _wall(v_wall: Any) -> Any:
     return code if code < 0 else _number("v_wall", v_wall)
 
 
-def _record(bubble: Bubble, values: dict[str, Any], checks: dict[str, int], digits: int) -> PreciseBubble:
+def _record(
+    bubble: Bubble, values: dict[str, Any], checks: dict[str, int], digits: int
+) -> PreciseBubble:
     holding = precise.agreeing_digits(bubble.kappa, values["kappa"], min(digits, 16))
     if abs(bubble.kappa / values["kappa"] - 1) > 1e-4 + 100 * bubble.kappa_error:
         message = "The high-precision solver left the float solution. Move the wall speed slightly."

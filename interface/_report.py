@@ -35,12 +35,16 @@ class Report(NamedTuple):
 
         body = "".join(row("td", cells) for cells in self.cells())
         caption = f"<caption>{inert_html(self.title)}</caption>"
-        return f"<table>{caption}<thead>{row('th', self.header)}</thead><tbody>{body}</tbody></table>"
+        return (
+            f"<table>{caption}<thead>{row('th', self.header)}</thead><tbody>{body}</tbody></table>"
+        )
 
     def latex(self) -> str:
         head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.rows))
         opening = rf"\begin{{tabular}}{{{'l' * len(self.header)}}}"
-        return "\n".join([opening, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+        return "\n".join(
+            [opening, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""]
+        )
 
 
 def _plain(cell: Any) -> str:

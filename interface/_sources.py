@@ -44,6 +44,10 @@ class Formulas:
     def _named_points(self) -> Any:
         return bridge.field_values(self.theory, self.theory.phases or ())
 
+    def prepare(self) -> None:
+        """Derive now, before several threads each start to."""
+        _ = self._potentials
+
     def stationary_values(self, values: Sequence[Any], T: Array) -> Array:
         found = bridge.field_values(self.theory, self.stationary)(values, T)
         return np.where(found.imag == 0, found.real, np.nan)
@@ -70,7 +74,9 @@ class Formulas:
             found = {"fields": fields, "free_energy": texts[0]}
         found["definitions"] = {str(name): to_text(f) for name, f in theory.definitions.items()}
         for side, point in zip(sides, theory.phases or (), strict=False):
-            found.setdefault("phases", {})[side] = dict(zip(fields, map(to_text, point), strict=True))
+            found.setdefault("phases", {})[side] = dict(
+                zip(fields, map(to_text, point), strict=True)
+            )
         return found
 
 
@@ -108,9 +114,13 @@ def _curve(phase: str, temperatures: Any, pressures: Any) -> PressureCurve:
         raise InputError(f"The {phase} phase needs two equally long lists of numbers, T and p.")
     T, p = np.unique(rows[:, ~np.isnan(rows[1])], axis=1)
     if not (np.isfinite(T + p).all() and (T >= 0).all()):
-        raise InputError(f"The {phase} phase has a missing or negative T, or an infinite p. Remove that row.")
+        raise InputError(
+            f"The {phase} phase has a missing or negative T, or an infinite p. Remove that row."
+        )
     if len(repeated := T[1:][np.diff(T) == 0]):
-        raise InputError(f"The {phase} phase has two pressures at T = {repeated[0]:.12g}. Keep one.")
+        raise InputError(
+            f"The {phase} phase has two pressures at T = {repeated[0]:.12g}. Keep one."
+        )
     if len(T) < FEWEST_ROWS:
         raise InputError(f"The {phase} phase has {len(T)} rows. Give {FEWEST_ROWS} or more.")
     if not p[-1] > p[0]:

@@ -62,8 +62,13 @@ class Spectrum(Reported):
 
 
 def spectra_report(spectra: list[Spectrum]) -> Report:
-    rows = [(f"arXiv:{s.template}", s.method, s._source.K, s.peak_frequency, s.peak_amplitude) for s in spectra]
-    return Report("Sound-wave spectrum", ("template", "method", "K", "peak f / Hz", "peak h2Omega"), rows)
+    rows = [
+        (f"arXiv:{s.template}", s.method, s._source.K, s.peak_frequency, s.peak_amplitude)
+        for s in spectra
+    ]
+    return Report(
+        "Sound-wave spectrum", ("template", "method", "K", "peak f / Hz", "peak h2Omega"), rows
+    )
 
 
 def spectrum(
@@ -94,6 +99,8 @@ def spectrum(
     speeds = bubble.v_wall, math.sqrt(bubble.cs2_b)
     source = Source(bubble.K, *speeds, bubble.profile.thickness, beta, species, T)
     if source.separation > 1:
-        _inputs.warn("Bubbles are more than a Hubble length apart; the fits do not cover so small a beta/H.")
+        _inputs.warn(
+            "Bubbles are more than a Hubble length apart; the fits do not cover so small a beta/H."
+        )
     curve = TEMPLATES[template](source)
     return Spectrum(template, method, curve.peak, float(curve.at(curve.peak)), source)

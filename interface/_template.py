@@ -44,7 +44,9 @@ def kappa(
     values, status = kappa_of_arrays(*arguments, checked_rtol(rtol), thread_count(jobs))
     if failed := Counter(Status(code).word for code in status[status != Status.OK].tolist()):
         causes = ", ".join(f"{count} {word}" for word, count in failed.most_common())
-        _inputs.warn(f"{failed.total()} of {status.size} points have no solution and are NaN: {causes}.")
+        _inputs.warn(
+            f"{failed.total()} of {status.size} points have no solution and are NaN: {causes}."
+        )
     return values
 
 
@@ -70,7 +72,9 @@ def _is_single(value: Any) -> bool:
     return not isinstance(value, list | tuple | range) and np.ndim(value) == 0
 
 
-def one_point(alpha_bar: Any, v_wall: Any, cs2_b: Any, cs2_s: Any, psi: Any) -> tuple[ConstantSoundSpeeds, float]:
+def one_point(
+    alpha_bar: Any, v_wall: Any, cs2_b: Any, cs2_s: Any, psi: Any
+) -> tuple[ConstantSoundSpeeds, float]:
     wall = _inputs.wall(v_wall)
     if wall == LTE and psi is None:
         raise InputError(_NEEDS_PSI)
@@ -92,7 +96,9 @@ def kappa_of_arrays(
         numbers = (np.asarray(x, dtype=float) for x in (alpha_bar, cs2_b, cs2_s, psi))
         walls, *inputs = np.broadcast_arrays(wall_codes(v_wall), *numbers)
     except (TypeError, ValueError) as error:
-        raise InputError(f"Give numbers, or arrays of them that broadcast together ({error}).") from None
+        raise InputError(
+            f"Give numbers, or arrays of them that broadcast together ({error})."
+        ) from None
     if psi is None and (walls == LTE).any():
         raise InputError(_NEEDS_PSI)
     values, status = np.empty(walls.shape), np.empty(walls.shape, dtype=np.int8)

@@ -31,7 +31,9 @@ def encoding_of(path: Path) -> str:
         line = _first_undecodable_line(path, encoding)
         if line is None:
             return encoding
-    raise InputError(f"Line {line} of {path} is not text in a known encoding. Save it as UTF-8 text.")
+    raise InputError(
+        f"Line {line} of {path} is not text in a known encoding. Save it as UTF-8 text."
+    )
 
 
 def _first_undecodable_line(path: Path, encoding: str) -> int | None:

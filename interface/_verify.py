@@ -30,12 +30,18 @@ def verify(
     `cs2_b` and `alpha_bar` are its functions of T, and its parameters stay symbols. The work
     stops after `timeout` seconds.
     """
-    conditions = [relation for each in (*_listed(given), *_listed(assume)) for relation in parse_relations(each)]
+    conditions = [
+        relation
+        for each in (*_listed(given), *_listed(assume))
+        for relation in parse_relations(each)
+    ]
     problem = Problem(parse_relations(claim), conditions)
     seconds = _inputs.positive("timeout", timeout, below=1e6)
     latest = Verdict("undecided", "Nothing was settled.")
     try:
-        for latest in results_within(seconds, _verdicts, problem, None if model is None else as_model(model)):  # noqa: B007
+        for latest in results_within(
+            seconds, _verdicts, problem, None if model is None else as_model(model)
+        ):
             pass
     except Unfinished as reason:
         latest = replace(latest, method=f"{latest.method} {reason}")
@@ -43,7 +49,13 @@ def verify(
 
 
 def _listed(relations: Any) -> list[Any]:
-    return [] if relations is None else list(relations) if isinstance(relations, list | tuple | set) else [relations]
+    return (
+        []
+        if relations is None
+        else list(relations)
+        if isinstance(relations, list | tuple | set)
+        else [relations]
+    )
 
 
 def _verdicts(problem: Problem, model: Model | None) -> Iterator[Verdict]:
@@ -58,9 +70,17 @@ def _about(model: Model, problem: Problem) -> Problem:
     for unknown in (name for name in problem.symbols if name not in own and name not in quantities):
         if len(unknown.name) > 2 and (hint := suggestion(unknown, [*quantities, *own])):
             raise InputError(f"The model has no quantity {unknown}.{hint}")
-    used = [name.name for name in problem.symbols if name in quantities and name not in theory.definitions]
+    used = [
+        name.name
+        for name in problem.symbols
+        if name in quantities and name not in theory.definitions
+    ]
     shared = any(name.startswith(("alpha", "psi", "theta_bar")) for name in used)
-    sides = [side for side in ("symmetric", "broken") if shared or any(n.endswith(f"_{side[0]}") for n in used)]
+    sides = [
+        side
+        for side in ("symmetric", "broken")
+        if shared or any(n.endswith(f"_{side[0]}") for n in used)
+    ]
     problem = problem.mapped(lambda side: substituted(side, quantities))
     minima, centre = {}, {sp.Symbol(name): value for name, value in model._values.items()}
     centre.update({T: model._defaults["T_n"]} if "T_n" in model._defaults else {})
@@ -70,16 +90,27 @@ def _about(model: Model, problem: Problem) -> Problem:
         if any(v in problem.symbols for v in moving.values()):
             minima.update(zip(moving.values(), phase.stationary, strict=True))
             centre.update(_numeric_minimum(model, side, moving))
-        exists = [Relation(each, ">", sp.S.Zero) for each in phase.exists if each.free_symbols <= {*own, *minima}]
+        exists = [
+            Relation(each, ">", sp.S.Zero)
+            for each in phase.exists
+            if each.free_symbols <= {*own, *minima}
+        ]
         problem = replace(problem, conditions=[*problem.conditions, *exists])
-    if stray := {s for q in quantities.values() for s in q.free_symbols} & set(problem.symbols) - {*own, *minima}:
-        raise InputError(f"The claim needs the limit {stray.pop()} -> 0, which has no closed form here.")
+    if stray := {s for q in quantities.values() for s in q.free_symbols} & set(problem.symbols) - {
+        *own,
+        *minima,
+    }:
+        raise InputError(
+            f"The claim needs the limit {stray.pop()} -> 0, which has no closed form here."
+        )
     return prepared(replace(problem, centre=centre), minima)
 
 
 def _quantities(thermo: Thermodynamics, model: Model) -> dict[sp.Symbol, sp.Expr]:
     theory = model._formulas("verify").theory
-    found = {f"alpha_{kind}": getattr(thermo, f"alpha_{kind}") for kind in ("bar", "theta", "p", "e")}
+    found = {
+        f"alpha_{kind}": getattr(thermo, f"alpha_{kind}") for kind in ("bar", "theta", "p", "e")
+    }
     found["psi"] = thermo.broken.w / thermo.symmetric.w
     for mark, phase in (("s", thermo.symmetric), ("b", thermo.broken)):
         found.update({name.format(mark): getattr(phase, key) for key, name in SYMBOL_NAMES.items()})
@@ -90,10 +121,14 @@ def _quantities(thermo: Thermodynamics, model: Model) -> dict[sp.Symbol, sp.Expr
     return {sp.Symbol(name): value for name, value in found.items() if sp.Symbol(name) not in own}
 
 
-def _numeric_minimum(model: Model, side: str, moving: dict[str, sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+def _numeric_minimum(
+    model: Model, side: str, moving: dict[str, sp.Symbol]
+) -> dict[sp.Symbol, sp.Expr]:
     try:
         phases = model.phases()
     except (InputError, NoSolution) as error:
-        raise InputError(f"This phase has no closed form, so it must be found at some values. {error}") from None
+        raise InputError(
+            f"This phase has no closed form, so it must be found at some values. {error}"
+        ) from None
     place = getattr(phases, side).fields
     return {T: parse(phases.T_n), **{symbol: parse(place[name]) for name, symbol in moving.items()}}

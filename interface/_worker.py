@@ -19,7 +19,9 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
 
 _READY, _RESULT, _RAISED, _DONE, _DIED = range(5)
-_START = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from {} import serve; serve()"
+_START = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from {} import serve; serve()"
+)
 _LONGEST_START = 120.0
 _idle: list[_Worker] = []
 
@@ -44,9 +46,15 @@ class _Worker:
     def __init__(self) -> None:
         # -P: a file in the user's folder must not stand in for a module that starts the worker.
         command = [sys.executable, "-P", "-c", _START.format(__name__)]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
         self._messages: queue.Queue[Any] = queue.Queue()
-        arguments = (self._process.stdout, self._messages, lambda: self._messages.put((_DIED, None)))
+        arguments = (
+            self._process.stdout,
+            self._messages,
+            lambda: self._messages.put((_DIED, None)),
+        )
         self._reader = threading.Thread(target=_forward, args=arguments, daemon=True)
         self._reader.start()
         self.send(sys.path)
@@ -75,7 +83,9 @@ class _Worker:
             pass
 
 
-def results_within(seconds: float, task: Callable[..., Iterable[Any]], *arguments: Any) -> Iterator[Any]:
+def results_within(
+    seconds: float, task: Callable[..., Iterable[Any]], *arguments: Any
+) -> Iterator[Any]:
     """What `task(*arguments)` yields, then Unfinished if it has not ended in time."""
     worker, reusable = _idle.pop() if _idle else _Worker(), False
     try:

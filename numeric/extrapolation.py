@@ -48,7 +48,9 @@ class Stepper:
                 return row[-1], column
         return None, self._columns
 
-    def _midpoints(self, s: Any, y: Sequence[Any], first: Sequence[Any], h: Any, count: int) -> list[Any]:
+    def _midpoints(
+        self, s: Any, y: Sequence[Any], first: Sequence[Any], h: Any, count: int
+    ) -> list[Any]:
         small = h / count
         double = 2 * small
         before, now = y, [a + small * b for a, b in zip(y, first, strict=True)]

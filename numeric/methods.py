@@ -3,12 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-
-import numpy as np
-
-from .arrays import Columns, quiet
-from .transitions import ConstantSoundSpeeds
-from .walls import columns
+from typing import Any, NamedTuple
 
 DESCRIPTIONS = {
     "M1": "full equation of state",
@@ -19,17 +14,24 @@ DESCRIPTIONS = {
     "M6": "bag model, energy difference",
 }
 SHORTCUTS = tuple(DESCRIPTIONS)[1:]
-_STRENGTHS = ("alpha_bar", "alpha_theta", "alpha_theta", "alpha_p", "alpha_e")
 
 
-@quiet
-def shortcuts(exact: Mapping[str, float], rtol: float) -> Columns:
-    """One row for each shortcut, at the wall speed of the exact solution."""
-    alpha, index = np.array([exact[name] for name in _STRENGTHS]), np.arange(len(SHORTCUTS))
-    cs2_b, cs2_s = (np.where(index == 0, exact[name], 1 / 3) for name in ("cs2_b", "cs2_s"))
-    bags = ConstantSoundSpeeds(alpha, cs2_b, cs2_s, np.full(len(index), np.nan), compiled=False)
-    rows = columns(bags, index, bags.solve(index, np.full(len(index), exact["v_wall"]), rtol))
-    enthalpy_over_energy = exact["K"] / exact["ubarf2"]
-    prefactor = np.where(index < 2, 0.75 * alpha * enthalpy_over_energy, alpha / (1 + alpha))
-    status = np.where(alpha > 0, rows["status"], "negative_strength")
-    return {**rows, "status": status, "K": prefactor * rows["kappa"]}
+class Shortcut(NamedTuple):
+    """Its K is `prefactor` times the kappa for these constant sound speeds."""
+
+    alpha: Any
+    cs2_b: Any
+    cs2_s: Any
+    prefactor: Any
+
+
+def shortcuts(exact: Mapping[str, Any]) -> dict[str, Shortcut]:
+    """From the quantities of the exact solution, in floats or in mpmath."""
+    per_strength, third = 3 * exact["K"] / (4 * exact["ubarf2"]), exact["K"] ** 0 / 3
+    bar, trace = exact["alpha_bar"], exact["alpha_theta"]
+    bags = {"M4": trace, "M5": exact["alpha_p"], "M6": exact["alpha_e"]}
+    return {
+        "M2": Shortcut(bar, exact["cs2_b"], exact["cs2_s"], bar * per_strength),
+        "M3": Shortcut(trace, third, third, trace * per_strength),
+        **{name: Shortcut(a, third, third, a / (1 + abs(a))) for name, a in bags.items()},
+    }

@@ -36,7 +36,7 @@ def find_minima(potential: Potential, T: Array) -> Minima:
     complete = ~np.isinf(known).any(axis=(1, 2)) & (known.shape[1] > 0)
     # The second scale is for a field without dimension, such as an angle.
     for unit in (T, np.full(len(T), 1e-2)):
-        lacking = points[(np.bincount(found.point, minlength=len(T)) < 2) & ~complete]
+        lacking = points[(np.bincount(found.point, minlength=len(T)) < 2) & ~complete & (T > 0)]
         if not len(lacking):
             break
         blocks = np.array_split(lacking, 1 + len(lacking) * len(_rays(potential.even)) // 1024)

@@ -110,7 +110,9 @@ class Chain:
         error = tail * np.minimum(1.0, 100 * width)
         # Cancellations in the formula leave a floor that no narrower panel gets below.
         level = abs(series[:, -8:-4]).max(1) < 6 * abs(series[:, -4:]).max(1)
-        at_noise_floor = level & (tail < 1e-6) & (self._just_failed[index] | (tail < 10 * self.noise[index]))
+        at_noise_floor = (
+            level & (tail < 1e-6) & (self._just_failed[index] | (tail < 10 * self.noise[index]))
+        )
         q = series @ _TO_Q
         gain = self._direction * width * (q @ (_ORDERS + 2.0))
         exact = nodes.w[:, -1] / self._unit[index]

@@ -169,7 +169,9 @@ def settle(potential: Potential, index: Array, T: Array, guess: Array) -> PhaseS
 def absent_phase(points: int, fields: int) -> PhaseState:
     p, w, w_slope, own_p, own_w, stiffness = np.full((6, points), np.nan)
     position, drift = np.full((2, points, fields), np.nan)
-    return PhaseState(p, w, w_slope, own_p, own_w, position, drift, stiffness, np.zeros(points, bool))
+    return PhaseState(
+        p, w, w_slope, own_p, own_w, position, drift, stiffness, np.zeros(points, bool)
+    )
 
 
 def enthalpy_slope(T: Any, F_T: Any, F_TT: Any, mixed_drift: Any) -> Any:

@@ -98,7 +98,9 @@ class PreciseSolver:
             return Wall(v_wall, v_wall, mp.mpf(0), mp.sqrt(self._broken(x)[2]), x)
 
         v_wall = mp.mpf(self._guess.v_jouguet)
-        x = mp.findroot(lambda x: mp.log1p(-self._imbalance(wall(v_wall, x))[0]), (0, 1e-3), verify=False)
+        x = mp.findroot(
+            lambda x: mp.log1p(-self._imbalance(wall(v_wall, x))[0]), (0, 1e-3), verify=False
+        )
         return wall(*mp.findroot(lambda *at: self._imbalance(wall(*at)), (v_wall, x)))
 
     def _matched(self, v_wall: Any) -> Wall:
@@ -113,8 +115,16 @@ class PreciseSolver:
 
         def residuals(*unknowns: Any) -> list[Any]:
             trial = wall(*unknowns)
-            shock = trial.x_plus if guess.mode == DETONATION else self._shell(*trial[:3], self._accuracy)[0]
-            entropy = trial.x_plus - trial.x_minus + mp.log((1 - trial.v_minus**2) / (1 - trial.v_plus**2)) / 2
+            shock = (
+                trial.x_plus
+                if guess.mode == DETONATION
+                else self._shell(*trial[:3], self._accuracy)[0]
+            )
+            entropy = (
+                trial.x_plus
+                - trial.x_minus
+                + mp.log((1 - trial.v_minus**2) / (1 - trial.v_plus**2)) / 2
+            )
             return [*self._imbalance(trial), shock, *[entropy] * free]
 
         speed = guess.v_minus if guess.mode == DETONATION else guess.v_plus
@@ -133,9 +143,14 @@ class PreciseSolver:
             jacobian[:, n] = (mp.matrix(residuals(*nudged)) - base) / nudge
         for _ in range(60):
             step = mp.lu_solve(jacobian, mp.matrix(residuals(*at)))
-            if self._accuracy >= self._digits and mp.norm(step) <= self._scale / 10 ** (self._digits - 3):
+            if self._accuracy >= self._digits and mp.norm(step) <= self._scale / 10 ** (
+                self._digits - 3
+            ):
                 return at
-            at, self._accuracy = at - step, min(self._accuracy + 10, max(self._digits, self._accuracy))
+            at, self._accuracy = (
+                at - step,
+                min(self._accuracy + 10, max(self._digits, self._accuracy)),
+            )
         raise ArithmeticError
 
     @property
@@ -150,9 +165,13 @@ class PreciseSolver:
             return fluid_equations(y[0], 1 - y[0], mp.exp(s), w, cs2)[:3]
 
         kinetic = self._w_n * self._guess.ubarf2 * self._guess.v_wall**3
-        return Stepper(slopes, [size / 10**accuracy for size in (self._scale, self._scale, kinetic)])
+        return Stepper(
+            slopes, [size / 10**accuracy for size in (self._scale, self._scale, kinetic)]
+        )
 
-    def _follow_shell(self, v_wall: Any, v_plus: Any, x_plus: Any, accuracy: int) -> tuple[Any, Any, Any]:
+    def _follow_shell(
+        self, v_wall: Any, v_plus: Any, x_plus: Any, accuracy: int
+    ) -> tuple[Any, Any, Any]:
         """The mismatch of energy flux at the shock, the kinetic integral, and the shock's xi."""
         stepper, tolerance = self._stepper(self._symmetric, accuracy), self._scale / 10**accuracy
         s, y = mp.log(_boost(v_wall, v_plus)), [v_wall, x_plus, mp.mpf(0)]
@@ -213,7 +232,9 @@ class PreciseSolver:
 def closed_form_pairs(solved: dict[str, Any], symmetric: Phase, broken: Phase) -> dict[str, Any]:
     """For constant sound speeds: each closed form beside the root of the raw equations."""
     v_plus, v_minus, cs2 = solved["v_plus"], solved["v_minus"], solved["cs2_b"]
-    (p_s, w_s, _), (p_b, w_b, _) = (phase(mp.log(solved["T_plus"])) for phase in (symmetric, broken))
+    (p_s, w_s, _), (p_b, w_b, _) = (
+        phase(mp.log(solved["T_plus"])) for phase in (symmetric, broken)
+    )
     alpha = strengths(p_s - p_b, w_s - w_b, w_s, cs2)["alpha_bar"]
     rise = v_plus * (v_plus - v_minus) / (1 - v_plus**2)
     closed_v_minus = v_plus / closed_forms.speed_ratio(alpha, cs2, v_plus * v_minus)

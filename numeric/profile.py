@@ -74,14 +74,19 @@ class _Fluid:
             self.rarefaction = _Wave(broken, wall.v_wall, wall.x_minus, wall.boost_minus, last)
             self.tail = float(self.rarefaction.nodes().min())
         if wall.mode != DETONATION and wall.boost_plus > wall.boost_shock:
-            self.shell = _Wave(symmetric, wall.v_wall, wall.x_plus, wall.boost_plus, wall.boost_shock)
+            self.shell = _Wave(
+                symmetric, wall.v_wall, wall.x_plus, wall.boost_plus, wall.boost_shock
+            )
             self.front = wall.xi_shock
 
     def regions(self) -> list[tuple[Array, bool, bool]]:
         """For each region in turn: its xi, whether it is inside, and whether the fluid moves."""
         v_wall = self._solution.wall.v_wall
         regions = [(np.linspace(0, self.tail, 20), True, False)]
-        for wave, low, high in ((self.rarefaction, self.tail, v_wall), (self.shell, v_wall, self.front)):
+        for wave, low, high in (
+            (self.rarefaction, self.tail, v_wall),
+            (self.shell, v_wall, self.front),
+        ):
             if wave:
                 xi = np.unique(np.clip([low, *wave.nodes(), high], low, high))
                 regions.append((xi, wave is self.rarefaction, True))

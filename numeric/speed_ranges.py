@@ -53,7 +53,7 @@ def wall_speed_ranges(transitions: Transitions) -> list[WallSpeedRange]:
 
 def nearest_working_speed(transitions: Transitions, failing: float, faster: bool) -> float | None:
     """The first speed above or below a failing one that has a solution, to about six digits."""
-    for speed in _GRID[_GRID > failing] if faster else _GRID[_GRID < failing][::-1]:
+    for speed in _GRID[failing < _GRID] if faster else _GRID[failing > _GRID][::-1]:
         if _kinds(transitions, np.array([speed]), 1e-4)[0] < 0:
             break
         failing = speed

@@ -77,7 +77,9 @@ def _best_knot_count(T: Array, p: Array) -> int:
     misses = []
     for count in counts:
         fits = [_fit(T[rows], p[rows], count)(T / T[-1]) for rows in halves]
-        miss = [abs(weights * (fit - p))[rows] for fit, rows in zip(fits, halves[::-1], strict=True)]
+        miss = [
+            abs(weights * (fit - p))[rows] for fit, rows in zip(fits, halves[::-1], strict=True)
+        ]
         # The median ignores the few rows beside a spinodal, which no spline can follow.
         misses.append(np.median(np.concatenate(miss)))
     return int(next(n for n, miss in zip(counts, misses, strict=True) if miss <= 1.5 * min(misses)))

@@ -63,7 +63,9 @@ class Calculus:
         terms = []
         for term in sp.Add.make_args(formula):
             for symbol in sorted(term.free_symbols, key=str):
-                rate = self.of_name(symbol, variable) if symbol in self.named else symbol == variable
+                rate = (
+                    self.of_name(symbol, variable) if symbol in self.named else symbol == variable
+                )
                 if rate != 0 and rate is not False:
                     slope = real_derivative(term, symbol)
                     terms.append(slope if rate is True else slope * rate)
@@ -104,9 +106,7 @@ def at_point(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr |
     def visit(node: sp.Expr) -> sp.Expr:
         if node not in done:
             arguments = [visit(argument) for argument in node.args]
-            if isinstance(node, sp.log) and arguments[0] == 0:
-                done[node] = mild
-            elif isinstance(node, ThermalFunction) and node.order == 2 and arguments[0] == 0:
+            if (isinstance(node, sp.log) and arguments[0] == 0) or (isinstance(node, ThermalFunction) and node.order == 2 and arguments[0] == 0):
                 done[node] = mild
             elif pole in arguments or _is_pole(node, arguments):
                 done[node] = pole

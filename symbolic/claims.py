@@ -40,7 +40,9 @@ class Verdict:
         return self.verdict == "proved"
 
     def _lines(self) -> list[str]:
-        place = ", ".join(f"{name} = {value}" for name, value in (self.counterexample or {}).items())
+        place = ", ".join(
+            f"{name} = {value}" for name, value in (self.counterexample or {}).items()
+        )
         return [self.claim, self.method, *([f"Counterexample: {place}"] if place else [])]
 
     def __str__(self) -> str:
@@ -84,7 +86,9 @@ class Problem:
             return [Relation(change(left), sign, change(right)) for left, sign, right in relations]
 
         derived = {name: change(value) for name, value in self.derived.items()}
-        return replace(self, claims=each(self.claims), conditions=each(self.conditions), derived=derived)
+        return replace(
+            self, claims=each(self.claims), conditions=each(self.conditions), derived=derived
+        )
 
 
 def prepared(problem: Problem, minima: Mapping[sp.Symbol, sp.Expr] | None = None) -> Problem:
@@ -101,7 +105,9 @@ def prepared(problem: Problem, minima: Mapping[sp.Symbol, sp.Expr] | None = None
         name, value = found.left, found.right
         rest = [relation for relation in problem.conditions if relation is not found]
         # A given also says that its right side is real.
-        if any(not power.exp.is_Integer for power in value.atoms(sp.Pow)) or value.atoms(sp.Function):
+        if any(not power.exp.is_Integer for power in value.atoms(sp.Pow)) or value.atoms(
+            sp.Function
+        ):
             rest.append(Relation(value**2, ">=", sp.S.Zero))
         problem = replace(problem, conditions=rest, derived={**problem.derived, name: value})
         problem = problem.mapped(lambda side, change={name: value}: substituted(side, change))  # type: ignore[misc]
@@ -124,13 +130,17 @@ def substituted(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Exp
     pending = {}
     for derivative in formula.atoms(sp.Derivative):
         if fixed := {name for name in derivative.variables if values.get(name, name) != name}:
-            raise InputError(f"{fixed.pop()} is not free, so diff cannot vary it. Use T or a parameter.")
+            raise InputError(
+                f"{fixed.pop()} is not free, so diff cannot vary it. Use T or a parameter."
+            )
         inner = substituted(derivative.expr, values)
         pending[derivative] = sp.Derivative(inner, *derivative.variable_count, evaluate=False)
     return formula.xreplace({**values, **pending})
 
 
-def _differentiated(formula: sp.Expr, minima: Mapping[sp.Symbol, sp.Expr], tied: set[sp.Symbol]) -> sp.Expr:
+def _differentiated(
+    formula: sp.Expr, minima: Mapping[sp.Symbol, sp.Expr], tied: set[sp.Symbol]
+) -> sp.Expr:
     def taken(derivative: sp.Derivative) -> sp.Expr:
         result = _differentiated(derivative.expr, minima, tied)
         if doubtful := (result.free_symbols & tied) - set(derivative.variables):
@@ -142,14 +152,22 @@ def _differentiated(formula: sp.Expr, minima: Mapping[sp.Symbol, sp.Expr], tied:
             result = _along_minima(result, variable, minima)
         return result
 
-    return formula.xreplace({derivative: taken(derivative) for derivative in formula.atoms(sp.Derivative)})
+    return formula.xreplace(
+        {derivative: taken(derivative) for derivative in formula.atoms(sp.Derivative)}
+    )
 
 
-def _along_minima(formula: sp.Expr, variable: sp.Symbol, minima: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+def _along_minima(
+    formula: sp.Expr, variable: sp.Symbol, minima: Mapping[sp.Symbol, sp.Expr]
+) -> sp.Expr:
     partial = real_derivative(formula, variable)
     if not formula.has(*minima):
         return partial
-    hessian = sp.Matrix([[real_derivative(slope, name) for name in minima] for slope in minima.values()])
+    hessian = sp.Matrix(
+        [[real_derivative(slope, name) for name in minima] for slope in minima.values()]
+    )
     force = sp.Matrix([-real_derivative(slope, variable) for slope in minima.values()])
     drift = hessian.LUsolve(force, iszerofunc=lambda entry: entry == 0)
-    return partial + sp.Add(*(real_derivative(formula, n) * d for n, d in zip(minima, drift, strict=True)))
+    return partial + sp.Add(
+        *(real_derivative(formula, n) * d for n, d in zip(minima, drift, strict=True))
+    )

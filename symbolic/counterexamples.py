@@ -47,7 +47,9 @@ class Search:
     def trials(self, wanted: int) -> Iterator[Trial]:
         """Trials until `wanted` of them hold, then a hunt around the closest calls."""
         held: list[Trial] = []
-        for point in islice(self._sampler.points(), 400 + 15 * wanted if self._problem.symbols else 1):
+        for point in islice(
+            self._sampler.points(), 400 + 15 * wanted if self._problem.symbols else 1
+        ):
             yield (trial := self._tried(point))
             held += [trial] * (trial.outcome == HOLDS)
             if len(held) == wanted:
@@ -102,12 +104,17 @@ class Search:
                 with mp.workdps(digits):
                     place = self._solved(place, unknowns)
                     values = evaluate(sides, place, self._noise)
-                    runs.append([(a, b, a - b) for a, b in zip(values[::2], values[1::2], strict=True)])
+                    runs.append(
+                        [(a, b, a - b) for a, b in zip(values[::2], values[1::2], strict=True)]
+                    )
         except UNDEFINED:
             return Trial(OUTSIDE, point)
         exact, margin = None if unknowns else point, mp.inf
         for number, relation in enumerate(self._relations):
-            results, is_claim = [run[number] for run in runs], number >= len(self._problem.conditions)
+            results, is_claim = (
+                [run[number] for run in runs],
+                number >= len(self._problem.conditions),
+            )
             outcome = _compared(relation, results, exact)
             if outcome == FAILS and is_claim:
                 left, right = (_short(side, 20) for side in results[-1][:2])
@@ -120,23 +127,32 @@ class Search:
                 return Trial(OUTSIDE if outcome == FAILS else UNCLEAR, point)
             if is_claim and relation.sign != "==":
                 left, right, difference = results[-1]
-                margin = min(margin, abs(difference) / ((abs(left) + abs(right) if left and right else 1) or 1))
+                margin = min(
+                    margin,
+                    abs(difference) / ((abs(left) + abs(right) if left and right else 1) or 1),
+                )
         return Trial(HOLDS, point, margin)
 
-    def _solved(self, place: dict[sp.Symbol, Any], unknowns: list[sp.Symbol]) -> dict[sp.Symbol, Any]:
+    def _solved(
+        self, place: dict[sp.Symbol, Any], unknowns: list[sp.Symbol]
+    ) -> dict[sp.Symbol, Any]:
         """Newton's method on the given equations, which must converge in the step, not the residual."""
         if not unknowns:
             return place
 
         def residuals(at: Any) -> Any:
-            return mp.matrix(evaluate(self._equations, {**place, **dict(zip(unknowns, at, strict=True))}))
+            return mp.matrix(
+                evaluate(self._equations, {**place, **dict(zip(unknowns, at, strict=True))})
+            )
 
         at = mp.matrix(evaluate(unknowns, place))
         scales, small = [abs(value) or 1 for value in at], mp.sqrt(mp.eps)
         for _ in range(25):
             base, jacobian = residuals(at), mp.matrix(len(self._equations), len(at))
             for n, scale in enumerate(scales):
-                jacobian[:, n] = (residuals(at + scale * small * mp.eye(len(at))[:, n]) - base) / small
+                jacobian[:, n] = (
+                    residuals(at + scale * small * mp.eye(len(at))[:, n]) - base
+                ) / small
             step = mp.lu_solve(jacobian, base).apply(mp.re)
             at -= mp.diag(scales) * step
             if mp.norm(step) < 1e6 * mp.eps:
@@ -171,7 +187,9 @@ def _compared(relation: Relation, results: list[tuple[Any, Any, Any]], exact: Po
         return FAILS if settled(imaginary) else UNCLEAR
     if settled([result[2] for result in results]):
         return HOLDS if (1 if mp.re(difference) >= 0 else -1) in ALLOWED[relation.sign] else FAILS
-    sides_settled = settled([result[0] for result in results]) and settled([result[1] for result in results])
+    sides_settled = settled([result[0] for result in results]) and settled(
+        [result[1] for result in results]
+    )
     if sides_settled:
         agree = abs(difference) <= abs(left) / mp.mpf(10) ** DIGITS
     else:

@@ -10,7 +10,7 @@ from .vocabulary import GREEK, VARIANTS, letter_name
 
 # The other capitals, and omicron, look Latin and have no command.
 GREEK_COMMANDS = {name for name in GREEK if name.islower()} - {"omicron"}
-GREEK_COMMANDS |= set("Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split())
+GREEK_COMMANDS |= set(["Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"])
 
 _SPECIAL = {
     **{character: "\\" + character for character in "#$%&_{}"},
@@ -19,7 +19,14 @@ _SPECIAL = {
     "[": "{[}", "]": "{]}", "–": "--", "—": "---", "−": "$-$", "’": "'", "‘": "`", "“": "``",
     "”": "''", "ß": r"\ss{}", "×": r"$\times$",
 }  # fmt: skip
-_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v"}
+_ACCENTS = {
+    "\u0300": "`",
+    "\u0301": "'",
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0308": '"',
+    "\u030c": "v",
+}
 _DECORATIONS = "bar hat tilde vec dot overline widetilde widehat mathrm mathcal mathbf mathit text"
 _SIGNS = "rm prime star ast dagger ell pm mp infty circ perp parallel partial"
 _ALLOWED = {*GREEK_COMMANDS, *VARIANTS, *_DECORATIONS.split(), *_SIGNS.split()}

@@ -65,12 +65,18 @@ class Algebra:
 
     def _name(self, node: sp.Expr) -> sp.Dummy:
         if node not in self.names:
-            facts = {fact: True for fact in ("real", "nonnegative", "positive") if getattr(node, f"is_{fact}")}
+            facts = {
+                fact: True
+                for fact in ("real", "nonnegative", "positive")
+                if getattr(node, f"is_{fact}")
+            }
             self.names[node] = sp.Dummy(**facts)
         return self.names[node]
 
 
-def vanishes(formula: sp.Expr, givens: Sequence[sp.Expr] = (), nonzero: Sequence[sp.Expr] = ()) -> bool:
+def vanishes(
+    formula: sp.Expr, givens: Sequence[sp.Expr] = (), nonzero: Sequence[sp.Expr] = ()
+) -> bool:
     """Whether the formula is zero wherever it is defined, the givens vanish and `nonzero` do not."""
     if formula == 0:
         return True
@@ -91,8 +97,12 @@ def vanishes(formula: sp.Expr, givens: Sequence[sp.Expr] = (), nonzero: Sequence
         return True
     if not givens:
         return False
-    never_zero = [fraction.denom for fraction in fractions] + numerators[1 + len(givens) : len(rationals)]
-    return _follows(target, equations + [relation for _, relation in roots], never_zero, numerators[-1])
+    never_zero = [fraction.denom for fraction in fractions] + numerators[
+        1 + len(givens) : len(rationals)
+    ]
+    return _follows(
+        target, equations + [relation for _, relation in roots], never_zero, numerators[-1]
+    )
 
 
 def _reduced(polynomial: Any, roots: list[tuple[Any, Any]]) -> Any:
@@ -112,7 +122,9 @@ def _follows(target: Any, equations: list[Any], never_zero: list[Any], helper: A
     if equations and not target.rem(equations):
         return True
     ring = target.ring.clone(order=sp.grevlex)
-    factors = {factor for each in (target, *never_zero) if each for factor, _ in each.factor_list()[1]}
+    factors = {
+        factor for each in (target, *never_zero) if each for factor, _ in each.factor_list()[1]
+    }
     equations, factors = _eliminated(equations, factors, target)
     if any(not factor for factor in factors):
         return True
@@ -128,17 +140,29 @@ def _eliminated(equations: list[Any], nonzero: set[Any], target: Any) -> tuple[l
             slope, rest = equation.coeff_wrt(variable, 1), -equation.coeff_wrt(variable, 0)
             if all(factor in nonzero for factor, _ in slope.factor_list()[1]):
 
-                def replaced(each: Any, at: Any = variable, above: Any = rest, below: Any = slope) -> Any:
+                def replaced(
+                    each: Any, at: Any = variable, above: Any = rest, below: Any = slope
+                ) -> Any:
                     top = each.degree(at)
-                    return sum(each.coeff_wrt(at, n) * (above**n if n else 1) * below ** (top - n) for n in range(top + 1))
+                    return sum(
+                        each.coeff_wrt(at, n) * (above**n if n else 1) * below ** (top - n)
+                        for n in range(top + 1)
+                    )
 
                 changed = [replaced(factor) for factor in nonzero]
                 if not all(changed):
                     return [], {target.ring.zero}
                 nonzero = {factor for each in changed for factor, _ in each.factor_list()[1]}
-                others = [each for each in map(replaced, (e for e in equations if e is not equation)) if each]
                 others = [
-                    sp.prod((f for f, _ in each.factor_list()[1] if f not in nonzero), start=target.ring.one)
+                    each
+                    for each in map(replaced, (e for e in equations if e is not equation))
+                    if each
+                ]
+                others = [
+                    sp.prod(
+                        (f for f, _ in each.factor_list()[1] if f not in nonzero),
+                        start=target.ring.one,
+                    )
                     for each in others
                 ]
                 return _eliminated(others, nonzero, target)

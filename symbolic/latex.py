@@ -146,7 +146,9 @@ class Printer(Ordering, LatexPrinter):
         if alone and len(factors) == 1:
             return str(self._print(factors[0]))
         drawn = [self.factor(factor) for factor in factors] or ["1"]
-        gaps = [r" \cdot " if d[0].isdigit() else r"\," if "partial" in d[:9] else " " for d in drawn]
+        gaps = [
+            r" \cdot " if d[0].isdigit() else r"\," if "partial" in d[:9] else " " for d in drawn
+        ]
         return "".join(gap + d for gap, d in zip(["", *gaps[1:]], drawn, strict=True))
 
     def factor(self, factor: sp.Expr) -> str:

@@ -25,7 +25,9 @@ _NUMBER = re.compile(
     r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:`{1,2}[0-9]*\.?[0-9]*)?"
     r"(?:([eEdD]|\*\^)([+\-−]?[0-9]+))?"
 )
-_MODULE = re.compile(r"(?:np|numpy|math|cmath|sp|sympy|mp|mpmath|(?:scipy\.)?special)\.(?=[A-Za-z])")
+_MODULE = re.compile(
+    r"(?:np|numpy|math|cmath|sp|sympy|mp|mpmath|(?:scipy\.)?special)\.(?=[A-Za-z])"
+)
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FRACTION = re.compile(r"\\[dtc]?frac(?![A-Za-z])")
 _ROOT_INDEX = re.compile(r"\\sqrt\s*\[\s*([1-9])\s*\]")

@@ -37,7 +37,9 @@ def _bits(formula: sp.Expr) -> int:
 
 def _check_bits(bits: Any) -> None:
     if bits > _MOST_BITS:
-        raise InputError(f"This makes a number of more than {MOST_DIGITS} digits. Use a smaller one.")
+        raise InputError(
+            f"This makes a number of more than {MOST_DIGITS} digits. Use a smaller one."
+        )
 
 
 def _check_exponent(exponent: sp.Expr, base: sp.Expr) -> None:

@@ -118,7 +118,9 @@ def _call(call: sp.Expr, printer: Printer, room: float) -> list[str]:
     if isinstance(call, sp.Max | sp.Min):
         head, arguments = rf"\{call.func.__name__.lower()}", call.args
     else:
-        sample = printer.doprint(call.func(*(sp.Symbol("X") if a is longest else a for a in call.args)))
+        sample = printer.doprint(
+            call.func(*(sp.Symbol("X") if a is longest else a for a in call.args))
+        )
         head = {sp.exp: r"\exp", sp.Abs: r"\operatorname{abs}"}.get(call.func)
         head, arguments = head or re.split(r"\{?\\left\(", sample)[0], (longest,)
     groups = [_pieces(argument, printer, max(room - 3, 12.0)) for argument in arguments]

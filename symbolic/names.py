@@ -134,8 +134,8 @@ def symbol(name: object) -> sp.Symbol:
     return sp.Symbol(word.name)
 
 
-def suggestion(word: object, known: Iterable[object]) -> str:
+def suggestion(word: object, known: Iterable[object], cutoff: float = 0.6) -> str:
     """ " Did you mean ...?" for the closest known word, or nothing."""
     spellings = {str(name).lower().replace("_", ""): str(name) for name in [*known][::-1]}
-    close = difflib.get_close_matches(str(word).lower().replace("_", "")[:80], spellings, n=1)
+    close = difflib.get_close_matches(str(word).lower().replace("_", "")[:80], spellings, 1, cutoff)
     return f" Did you mean {spellings[close[0]]}?" if close else ""

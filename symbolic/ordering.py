@@ -33,9 +33,15 @@ class Ordering:
         coefficient, factors = expr.as_coeff_mul()
         above = [sp.Integer(abs(coefficient.p))] if abs(coefficient.p) != 1 else []
         below = [sp.Integer(coefficient.q)] if coefficient.q != 1 else []
-        for factor in sorted(factors, key=lambda f: (self._rank(f), sp.default_sort_key(f.as_base_exp()[0]))):
+        for factor in sorted(
+            factors, key=lambda f: (self._rank(f), sp.default_sort_key(f.as_base_exp()[0]))
+        ):
             if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-                below.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False))
+                below.append(
+                    factor.base
+                    if factor.exp == -1
+                    else sp.Pow(factor.base, -factor.exp, evaluate=False)
+                )
             else:
                 above.append(factor)
         return "- " if coefficient < 0 else "", above, below

@@ -91,7 +91,9 @@ def _adopted_expression(formula: sp.Expr) -> sp.Expr:
         elif node.is_Float:
             plain[node] = _adopted(float(node)) if node._prec <= 53 else sp.Rational(str(node))
         elif not (node.is_finite if node.is_Atom else _is_supported(node)):
-            raise InputError(f"{str(node)[:60]} is not supported in a formula. See the function list.")
+            raise InputError(
+                f"{str(node)[:60]} is not supported in a formula. See the function list."
+            )
     return substitute(formula, plain)
 
 
@@ -176,7 +178,9 @@ class _Reader:
 
     def _claim(self, parts: list[Any]) -> list[Any]:
         if len(parts) > 1 and not self._in_claim:
-            refuse(self._text, parts[1].start, "A formula has no relation. Give only its right side.")
+            refuse(
+                self._text, parts[1].start, "A formula has no relation. Give only its right side."
+            )
         return parts
 
     def _number(self, parts: list[Token]) -> _Node:
@@ -216,7 +220,11 @@ class _Reader:
                 refuse(self._text, left.end, _DECIMAL_COMMA)
         if not function.fewest <= len(nodes) <= function.most:
             counts = " to ".join(map(str, sorted({function.fewest, function.most})))
-            refuse(self._text, head.start, f"{head.value} takes {counts} argument(s), not {len(nodes)}.")
+            refuse(
+                self._text,
+                head.start,
+                f"{head.value} takes {counts} argument(s), not {len(nodes)}.",
+            )
         value = self._made(head.start, function.make, *(node.value for node in nodes))
         return _Node(value, head.start, argument.end, kind)
 
@@ -225,7 +233,9 @@ class _Reader:
         if not (self._value(exponent).is_Integer and exponent.value > 0):
             refuse(self._text, sign.start, "This could be an inverse or a power. Write f(x)^n.")
         call = self._call([head, argument])
-        return call._replace(value=self._made(sign.start, build, sp.Pow, call.value, exponent.value))
+        return call._replace(
+            value=self._made(sign.start, build, sp.Pow, call.value, exponent.value)
+        )
 
     def _superscript(self, parts: list[Any]) -> _Node:
         base, mark = parts
@@ -241,7 +251,9 @@ class _Reader:
 
     def _raise(self, base: _Node, place: int, exponent: sp.Expr, end: int) -> _Node:
         if base.kind == "open call":
-            refuse(self._text, place, "This could raise the function or its argument. Add brackets.")
+            refuse(
+                self._text, place, "This could raise the function or its argument. Add brackets."
+            )
         value = self._made(place, build, sp.Pow, self._value(base), exponent)
         return _Node(value, base.start, end, "raised name" if base.kind == "name" else "power")
 
@@ -250,7 +262,9 @@ class _Reader:
             return parts[0]._replace(value=self._multiplied(parts[0], 1))
         signs = [1, *(-1 if token.kind == "MINUS" else 1 for token in parts[1::2])]
         terms = map(self._multiplied, parts[::2], signs)
-        return _Node(self._made(parts[0].start, build, sp.Add, *terms), parts[0].start, parts[-1].end)
+        return _Node(
+            self._made(parts[0].start, build, sp.Add, *terms), parts[0].start, parts[-1].end
+        )
 
     def _multiplied(self, product: _Node, sign: int) -> sp.Expr:
         return self._made(product.start, build, sp.Mul, sp.Integer(sign), *product.value)
@@ -268,11 +282,15 @@ class _Reader:
                 self._judge(before, operator, part, divided)
             divided = operator is not None and operator.kind == "DIVIDE"
             value = self._value(part)
-            factors.append(self._made(part.start, build, sp.Pow, value, -sp.S.One) if divided else value)
+            factors.append(
+                self._made(part.start, build, sp.Pow, value, -sp.S.One) if divided else value
+            )
             before, operator = [*before[-1:], part], None
         return _Node(factors, parts[0].start, parts[-1].end)
 
-    def _judge(self, before: list[_Node], operator: Token | None, right: _Node, divided: bool) -> None:
+    def _judge(
+        self, before: list[_Node], operator: Token | None, right: _Node, divided: bool
+    ) -> None:
         """Refuse two neighbouring factors that have two readings; warn if one is only likelier."""
         text, left = self._text, before[-1]
         if left.kind == "open call" and (operator is None or operator.kind == "DIVIDE"):
@@ -280,7 +298,9 @@ class _Reader:
         if operator is not None:
             written = text[max(left.end - 2, 0) : right.end]
             if right.kind == "number" and written in ("^1/2", "^3/2", "^1/3", "^1/4"):
-                self._warn(operator.start, f"This divides the power. For a root write ^({written[1:]}).")
+                self._warn(
+                    operator.start, f"This divides the power. For a root write ^({written[1:]})."
+                )
             return
         gap = text[left.end : right.start]
         touching = not re.sub(r"\\(left|[bB]igg?l?)", "", gap)
@@ -307,7 +327,9 @@ class _Reader:
         if below.kind == "group" and not (touching and right.kind == "group"):
             return
         if touching:
-            refuse(self._text, right.start, f"This could be {under} or {beside}. Write one of them.")
+            refuse(
+                self._text, right.start, f"This could be {under} or {beside}. Write one of them."
+            )
         constant = self._value(right).is_number or str(right.value) == "T"
         if constant or below.kind != "number":
             self._warn(right.start, f"This is read as {beside}. If you meant {under}, write that.")

@@ -18,8 +18,8 @@ from .functions import Jb, Jf, re
 
 _FUNCTIONS = {
     **{getattr(sp, name): getattr(mp, name) for name in ELEMENTARY},
-    **{sp.Abs: abs, re: mp.re, sp.Max: max, sp.Min: min, sp.zeta: mp.zeta, sp.polylog: mp.polylog},
-    **{sp.besselk: mp.besselk, Jb: Jb.precise, Jf: Jf.precise, sp.cot: mp.cot, sp.coth: mp.coth},
+    sp.Abs: abs, re: mp.re, sp.Max: max, sp.Min: min, sp.zeta: mp.zeta, sp.polylog: mp.polylog,
+    sp.besselk: mp.besselk, Jb: Jb.precise, Jf: Jf.precise, sp.cot: mp.cot, sp.coth: mp.coth,
 }
 _GROWING = (sp.exp, sp.sinh, sp.cosh, sp.zeta, sp.besselk)
 UNDEFINED = (ArithmeticError, ValueError, TypeError, NotImplementedError, mp.libmp.NoConvergence)
@@ -38,7 +38,9 @@ def evaluate(
             if not mp.isfinite(value):
                 raise ArithmeticError
             exact = noise is None or node.is_Integer
-            known[node] = value if exact or not noise else value + value * last_digit * noise.uniform(-9, 9)
+            known[node] = (
+                value if exact or not noise else value + value * last_digit * noise.uniform(-9, 9)
+            )
         return known[node]
 
     return [visit(formula) for formula in formulas]

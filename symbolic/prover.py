@@ -16,7 +16,14 @@ from .limits import size
 from .parser import Relation
 from .signs import cases, is_real_rational, signs
 
-_GIVING_UP = (BasePolynomialError, NotImplementedError, RecursionError, ArithmeticError, ValueError, TypeError)
+_GIVING_UP = (
+    BasePolynomialError,
+    NotImplementedError,
+    RecursionError,
+    ArithmeticError,
+    ValueError,
+    TypeError,
+)
 _FEWEST_POINTS = 10
 Attempts = Iterator[tuple[str, Callable[[], bool]]]
 
@@ -44,7 +51,9 @@ def verdicts(problem: Problem, points: int = 200) -> Iterator[Verdict]:
     if held or not problem.conditions:
         methods = [_proof(claim, problem) for claim in problem.claims]
         if None not in methods:
-            yield Verdict("proved", f"Exactly, by {' and by '.join(dict.fromkeys(map(str, methods)))}.")
+            yield Verdict(
+                "proved", f"Exactly, by {' and by '.join(dict.fromkeys(map(str, methods)))}."
+            )
 
 
 def _supported(points: int) -> Verdict:
@@ -67,7 +76,10 @@ def _equation_attempts(claim: Relation, problem: Problem) -> Attempts:
     difference = claim.left - claim.right
     yield "reducing the difference of the sides to a normal form", partial(vanishes, difference)
     if problem.givens:
-        yield "elimination with the given equations", partial(_follows_from_givens, difference, problem)
+        yield (
+            "elimination with the given equations",
+            partial(_follows_from_givens, difference, problem),
+        )
     if difference.is_number and difference.is_algebraic:
         method = "the minimal polynomial of the difference"
         yield method, lambda: sp.minimal_polynomial(difference).is_Symbol
@@ -98,7 +110,9 @@ def _follows_from_givens(difference: sp.Expr, problem: Problem) -> bool:
 def _inequality_attempts(claim: Relation, problem: Problem) -> Attempts:
     def holds() -> bool:
         # The difference can be real while the sides are not.
-        return _in_each_case(problem, claim.right, partial(_has_sign, {-1, 0, 1})) and _in_each_case(
+        return _in_each_case(
+            problem, claim.right, partial(_has_sign, {-1, 0, 1})
+        ) and _in_each_case(
             problem, claim.left - claim.right, partial(_has_sign, ALLOWED[claim.sign])
         )
 
@@ -116,7 +130,10 @@ def _in_each_case(problem: Problem, formula: sp.Expr, test: Callable[[sp.Expr], 
     kinks = [kink for kink in kinks if is_real_rational(kink)]
     for sides in product((">=", "<"), repeat=len(kinks)):
         split = [Relation(kink, side, sp.S.Zero) for kink, side in zip(kinks, sides, strict=True)]
-        values = (formula.xreplace(case) for case in cases(problem.symbols, [*problem.assumptions, *split]))
+        values = (
+            formula.xreplace(case)
+            for case in cases(problem.symbols, [*problem.assumptions, *split])
+        )
         if not all(value.has(sp.zoo, sp.nan) or test(value) for value in values):
             return False
     return True
@@ -139,6 +156,8 @@ def _factored_inside(formula: sp.Expr) -> sp.Expr:
 
 def _through_exponentials(formula: sp.Expr) -> sp.Expr:
     inverse = (sp.asinh, sp.acosh, sp.atanh)
-    with_logarithms = formula.replace(lambda node: isinstance(node, inverse), lambda node: node.rewrite(sp.log))
+    with_logarithms = formula.replace(
+        lambda node: isinstance(node, inverse), lambda node: node.rewrite(sp.log)
+    )
     direct = (sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh)
     return _factored_inside(with_logarithms).rewrite(direct, sp.exp)

@@ -23,7 +23,9 @@ class Sampler:
         self._symbols = problem.symbols
         self._sides = [side for r in (*problem.claims, *problem.conditions) for side in r[::2]]
         self._bounds = {symbol: self._interval(symbol) for symbol in self._symbols}
-        numbers = set().union(*(side.atoms(sp.Rational) for side in self._sides if size(side) < 3000))
+        numbers = set().union(
+            *(side.atoms(sp.Rational) for side in self._sides if size(side) < 3000)
+        )
         self._landmarks = sorted({abs(number) for number in numbers} | {sp.S.Zero, sp.S.One})
 
     def _interval(self, symbol: sp.Symbol) -> tuple[sp.Expr | None, sp.Expr | None]:
@@ -41,9 +43,13 @@ class Sampler:
         styles = [self._plain, self._plain, self._moderate, self._extreme, self._landmark]
         yield {**self._drawn([self._plain]), **centre}
         for count in range(10**9):
-            point = self._drawn(styles[:1] if count < 30 else styles if count % 2 else [styles[count // 2 % 5]])
+            point = self._drawn(
+                styles[:1] if count < 30 else styles if count % 2 else [styles[count // 2 % 5]]
+            )
             if self._problem.implicit or count % 4 == 3:
-                point.update({s: v * self.random.randint(980, 1020) / 1000 for s, v in centre.items()})
+                point.update(
+                    {s: v * self.random.randint(980, 1020) / 1000 for s, v in centre.items()}
+                )
             elif len(point) > 1 and count % 9 == 8:
                 one, other = self.random.sample(self._symbols, 2)
                 point[one] = point[other]
@@ -53,13 +59,19 @@ class Sampler:
         return {symbol: self.random.choice(styles)(symbol) for symbol in self._symbols}
 
     def _plain(self, symbol: sp.Symbol) -> sp.Expr:
-        return self._placed(symbol, sp.Rational(self.random.randint(1, 9), self.random.randint(1, 6)))
+        return self._placed(
+            symbol, sp.Rational(self.random.randint(1, 9), self.random.randint(1, 6))
+        )
 
     def _moderate(self, symbol: sp.Symbol) -> sp.Expr:
-        return self._placed(symbol, self.random.randint(100, 999) * _TEN ** self.random.randint(-6, 1))
+        return self._placed(
+            symbol, self.random.randint(100, 999) * _TEN ** self.random.randint(-6, 1)
+        )
 
     def _extreme(self, symbol: sp.Symbol) -> sp.Expr:
-        return self._placed(symbol, self.random.randint(1, 9) * _TEN ** self.random.randint(-40, 40))
+        return self._placed(
+            symbol, self.random.randint(1, 9) * _TEN ** self.random.randint(-40, 40)
+        )
 
     def _landmark(self, symbol: sp.Symbol) -> sp.Expr:
         ends = [end for end in self._bounds[symbol] if end is not None]
@@ -78,11 +90,22 @@ class Sampler:
         """Along each axis through `base`: where anything changes sign, and between those places."""
         for symbol in self._symbols:
             others = {name: value for name, value in base.items() if name != symbol}
-            roots = {root for edge in self._edges() for root in _real_roots(edge.xreplace(others), symbol)}
+            roots = {
+                root
+                for edge in self._edges()
+                for root in _real_roots(edge.xreplace(others), symbol)
+            }
             rough = sorted(sp.Rational(str(root.evalf(60))) for root in roots)
-            beyond = [end + side * (1 + abs(end)) for end, side in zip(rough[:1] + rough[-1:], (-1, 1), strict=False)]
+            beyond = [
+                end + side * (1 + abs(end))
+                for end, side in zip(rough[:1] + rough[-1:], (-1, 1), strict=False)
+            ]
             between = (_simplest_between(low, high) for low, high in pairwise(rough) if low < high)
-            for value in (*sorted(roots, key=sp.default_sort_key), *between, *map(sp.floor, beyond)):
+            for value in (
+                *sorted(roots, key=sp.default_sort_key),
+                *between,
+                *map(sp.floor, beyond),
+            ):
                 yield {**others, symbol: value}
 
     def _edges(self) -> list[sp.Expr]:
@@ -90,8 +113,14 @@ class Sampler:
         edges = [left - right for left, _, right in relations]
         for side in (side for side in self._sides if size(side) < 300):
             edges += [node.args[0] for node in side.atoms(sp.Abs, sp.log)]
-            edges += [node.base for node in side.atoms(sp.Pow) if not node.exp.is_positive or not node.exp.is_Integer]
-            edges += [a - b for node in side.atoms(sp.Max, sp.Min) for a, b in combinations(node.args, 2)]
+            edges += [
+                node.base
+                for node in side.atoms(sp.Pow)
+                if not node.exp.is_positive or not node.exp.is_Integer
+            ]
+            edges += [
+                a - b for node in side.atoms(sp.Max, sp.Min) for a, b in combinations(node.args, 2)
+            ]
         return [edge for edge in edges if size(edge) < 300]
 
 

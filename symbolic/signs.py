@@ -35,7 +35,9 @@ def cases(symbols: Sequence[sp.Symbol], assumptions: Sequence[Relation]) -> list
 def _restricted(case: Substitution, positive: sp.Expr, or_zero: bool) -> Iterator[Substitution]:
     """The case with one more assumption built in. One that cannot be solved is left out."""
     formula = positive.xreplace(case)
-    solution = _solved(formula) if sp.count_ops(formula) < 150 and is_real_rational(formula) else None
+    solution = (
+        _solved(formula) if sp.count_ops(formula) < 150 and is_real_rational(formula) else None
+    )
     if solution is None:
         yield case
         return
@@ -77,7 +79,9 @@ def _solved(formula: sp.Expr) -> tuple[sp.Symbol, sp.Expr, sp.Expr] | None:
 def _factors(rational: sp.Expr) -> list[tuple[sp.Expr, int]]:
     found = []
     for polynomial, side in zip(sp.cancel(rational).as_numer_denom(), (1, -1), strict=True):
-        constant, factors = sp.factor_list(polynomial) if polynomial.free_symbols else (polynomial, [])
+        constant, factors = (
+            sp.factor_list(polynomial) if polynomial.free_symbols else (polynomial, [])
+        )
         found += [(constant, side), *((factor, side * int(power)) for factor, power in factors)]
     return found
 
@@ -101,9 +105,17 @@ def signs(formula: sp.Expr) -> Signs:
         known = _of_function(node)
         if known is None:
             return evident
-        facts = {"positive": known == POSITIVE, "negative": known == NEGATIVE, "nonnegative": -1 not in known}
+        facts = {
+            "positive": known == POSITIVE,
+            "negative": known == NEGATIVE,
+            "nonnegative": -1 not in known,
+        }
         real[name] = sp.Dummy(real=True, **{fact: True for fact, holds in facts.items() if holds})
-    roots = {real[name]: radicand.xreplace(real) for name, (index, radicand) in algebra.roots.items() if index == 2}
+    roots = {
+        real[name]: radicand.xreplace(real)
+        for name, (index, radicand) in algebra.roots.items()
+        if index == 2
+    }
     found = _of_rational(rational.xreplace(real), roots)
     return found & evident if evident else found
 
@@ -140,7 +152,9 @@ def _of_polynomial(polynomial: sp.Expr, roots: Substitution | None) -> frozenset
     for variable in (variable for variable in variables if sp.degree(polynomial, variable) == 2):
         a, b, c = sp.Poly(polynomial, variable).all_coeffs()
         leading = _of_rational(a, roots)
-        if leading in (POSITIVE, NEGATIVE) and 1 not in (spread := _of_rational(b * b - 4 * a * c, roots)):
+        if leading in (POSITIVE, NEGATIVE) and 1 not in (
+            spread := _of_rational(b * b - 4 * a * c, roots)
+        ):
             return found & (leading | (spread & {0}))
     return found
 

@@ -43,7 +43,9 @@ class _TextPrinter(Ordering, StrPrinter):
         return f"({self._print(factor)})" if factor.is_Add else str(self._print(factor))
 
 
-def to_text(formula: sp.Expr, fields: Iterable[sp.Symbol] = (), derivatives: Iterable[sp.Symbol] = ()) -> str:
+def to_text(
+    formula: sp.Expr, fields: Iterable[sp.Symbol] = (), derivatives: Iterable[sp.Symbol] = ()
+) -> str:
     text = _TextPrinter(fields, derivatives).doprint(formula).replace("**", "^")
     # x^3/2 would be read back with a warning.
     return re.sub(r"\^3/2(?![0-9])", "^3 / 2", text)

@@ -128,7 +128,9 @@ class Theory:
                 f"{listed}. Check the spelling{', or add the T^4 term' * (missing[0] == T)}."
             )
         if clash := self.symbols_in(sum(self.phases or (), ())) & set(self.fields):
-            raise InputError(f"A value in [phases] uses the field {clash.pop()}. Use parameters and T.")
+            raise InputError(
+                f"A value in [phases] uses the field {clash.pop()}. Use parameters and T."
+            )
 
 
 def written_out(definitions: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:

@@ -77,7 +77,9 @@ class _Phase:
 
     def __init__(self, work: _Derivation, mark: str) -> None:
         self._work, self._mark, self._theory = work, mark, work.theory
-        self.symbol = {key: work.calculus.fresh(name.format(mark)) for key, name in SYMBOL_NAMES.items()}
+        self.symbol = {
+            key: work.calculus.fresh(name.format(mark)) for key, name in SYMBOL_NAMES.items()
+        }
         self.value: dict[str, sp.Expr] = {}
         self.shown: list[Relation] = []
         self.position: dict[sp.Symbol, sp.Expr] = {}
@@ -113,7 +115,9 @@ class _Phase:
             pressure = work.at(-work.F, dict(zip(fields, roots, strict=True)))
         if pressure is not None:
             pressure = tidy(pressure)
-            roots_of_T = any(not p.exp.is_Integer and p.base.is_Add and p.has(T) for p in pressure.atoms(sp.Pow))
+            roots_of_T = any(
+                not p.exp.is_Integer and p.base.is_Add and p.has(T) for p in pressure.atoms(sp.Pow)
+            )
             pressure = None if roots_of_T or length(pressure) > 2 * _LONGEST_SHOWN else pressure
         for variable, name, root in zip(fields, names, roots, strict=True):
             self.position[variable] = root if root == 0 or pressure is not None else name
@@ -155,7 +159,9 @@ class _Phase:
             for row, source in zip(hessian, mixed, strict=True):
                 left = sp.Add(*(h * d for h, d in zip(row, drift, strict=True)))
                 self.shown.append(Relation(work.used(left), "==", work.used(-source)))
-        _, coupling = _eliminated([[*map(self._at, row)] for row in hessian], [*map(self._at, mixed)])
+        _, coupling = _eliminated(
+            [[*map(self._at, row)] for row in hessian], [*map(self._at, mixed)]
+        )
         w = self.value["w"]
         slope = enthalpy_slope(T, -w / T, self._at(F_TT), -T * coupling)
         self.add("cs2", w / (slope - w), F_T / (T * (F_TT + shown)))
@@ -194,7 +200,9 @@ class _Phase:
         )
 
 
-def _eliminated(hessian: list[list[sp.Expr]], mixed: list[sp.Expr]) -> tuple[list[sp.Expr], sp.Expr]:
+def _eliminated(
+    hessian: list[list[sp.Expr]], mixed: list[sp.Expr]
+) -> tuple[list[sp.Expr], sp.Expr]:
     """The pivots of H, and mixed . H^-1 . mixed, by elimination that simplifies nothing."""
     if not hessian:
         return [], sp.S.Zero
@@ -268,14 +276,18 @@ def derive(
     alphas, alpha_lines = _strengths(work, old, new)
     sections = [
         _model_section(work, old, new),
-        Section("Derivatives", "Each is taken at fixed other variables.", work.printed_derivatives()),
+        Section(
+            "Derivatives", "Each is taken at fixed other variables.", work.printed_derivatives()
+        ),
         _phase_section("Symmetric phase", old, work, remark),
         _phase_section("Broken phase", new, work, ""),
         Section("Strengths", "Both phases are taken at the same temperature.", alpha_lines),
     ]
     sections = [section for section in sections if section.equations]
     names = written_out(work.calculus.named)
-    names.update({k: substitute(v, names) for k, v in {**old.closed, **new.closed}.items() if v != 0})
+    names.update(
+        {k: substitute(v, names) for k, v in {**old.closed, **new.closed}.items() if v != 0}
+    )
     named: dict[str, sp.Expr] = {}
     for left, sign, right in (line for section in sections for line in section.equations):
         if sign == "==" and left.is_Symbol:
@@ -294,17 +306,28 @@ def derive(
     )
 
 
-def _strengths(work: _Derivation, old: _Phase, new: _Phase) -> tuple[dict[str, Any], list[Relation]]:
+def _strengths(
+    work: _Derivation, old: _Phase, new: _Phase
+) -> tuple[dict[str, Any], list[Relation]]:
     s, b = old.value, new.value
     variables = tuple(work.minima)
-    values = strengths(tidy(s["p"] - b["p"], variables), tidy(s["w"] - b["w"], variables), s["w"], b["cs2"])
+    values = strengths(
+        tidy(s["p"] - b["p"], variables), tidy(s["w"] - b["w"], variables), s["w"], b["cs2"]
+    )
     values = {key: tidy(value, variables) for key, value in values.items()}
     gap = {key: old.symbol[key] - new.symbol[key] for key in SYMBOL_NAMES}
-    scaled = {"bar": (gap["pseudotrace"], 1), "theta": (gap["trace"], 1), "p": (gap["p"], -4), "e": (gap["e"], 4)}
+    scaled = {
+        "bar": (gap["pseudotrace"], 1),
+        "theta": (gap["trace"], 1),
+        "p": (gap["p"], -4),
+        "e": (gap["e"], 4),
+    }
     lines = []
     for key, (difference, factor) in scaled.items():
         named = sp.Mul(sp.Rational(factor, 3), difference, 1 / old.symbol["w"])
-        lines.append(work.equation(work.calculus.fresh(f"alpha_{key}"), values[f"alpha_{key}"], named))
+        lines.append(
+            work.equation(work.calculus.fresh(f"alpha_{key}"), values[f"alpha_{key}"], named)
+        )
     return values, lines
 
 
@@ -317,8 +340,10 @@ def _model_section(work: _Derivation, old: _Phase, new: _Phase) -> Section:
 
 
 def _phase_section(title: str, phase: _Phase, work: _Derivation, remark: str) -> Section:
-    uses_F = any(
-        part.has(work.F, *work.calculus.origins) for line in phase.shown for part in line[::2]
-    ) if work.theory.fields else False
+    uses_F = (
+        any(part.has(work.F, *work.calculus.origins) for line in phase.shown for part in line[::2])
+        if work.theory.fields
+        else False
+    )
     where = "F and its derivatives are taken at this minimum." if uses_F else ""
     return Section(title, " ".join(filter(None, (remark, where, phase.note))), phase.shown)

@@ -41,7 +41,12 @@ def _with_names(node: sp.Expr, hidden: dict[sp.Expr, sp.Dummy]) -> sp.Expr:
         return node.func(*(_with_names(argument, hidden) for argument in node.args))
     if node.is_Pow and node.exp.is_Integer:
         return _with_names(node.base, hidden) ** node.exp
-    if node.is_Pow and node.base == T and (whole := node.exp.as_coeff_Add()[0]).is_Integer and whole:
+    if (
+        node.is_Pow
+        and node.base == T
+        and (whole := node.exp.as_coeff_Add()[0]).is_Integer
+        and whole
+    ):
         return T**whole * _with_names(T ** (node.exp - whole), hidden)
     return hidden.setdefault(node, sp.Dummy())
 

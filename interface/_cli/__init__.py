@@ -1,1 +1,51 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it runs, so that --help is quick."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from . import algebra, bubbles, models, scans
+from .output import guarded
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (
+    bubbles.solve, bubbles.compare, bubbles.kappa, bubbles.spectrum, models.phases, models.walls,
+    algebra.derive, algebra.verify, scans.scan, scans.plot, algebra.paper, models.models,
+):  # fmt: skip
+    # A claim may start with a minus sign.
+    _settings = {"ignore_unknown_options": _command is algebra.verify}
+    app.command(context_settings=_settings)(guarded(_command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"pseudotrace {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """The energy budget of a first-order phase transition, from a formula for the free energy.
+
+    Exit status: 0 done; 1 no solution, or a claim refuted or undecided; 2 bad input.
+    """
+
+
+def main() -> None:
+    app(prog_name="pseudotrace")

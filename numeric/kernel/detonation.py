@@ -4,7 +4,14 @@ import math
 from typing import NamedTuple
 
 from . import kernel
-from .closed_forms import enthalpy_rise, jouguet_rise, jouguet_velocity, pressure_rise, sonic_sides, speed_behind
+from .closed_forms import (
+    enthalpy_rise,
+    jouguet_rise,
+    jouguet_velocity,
+    pressure_rise,
+    sonic_sides,
+    speed_behind,
+)
 from .outcome import Side
 from .phase import NO_PANEL, Phase, state
 from .search import minimum_finder, root_finder

@@ -1,0 +1,149 @@
+"""Commands that solve one bubble."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from . import options as o
+from .output import draw, say, show, writable
+
+
+def _report_bubble(
+    result: Any, plot: Path | None, profile: Path | None, as_json: bool, as_latex: bool
+) -> None:
+    bubble = getattr(result, "_bubble", result)
+    if plot:
+        from .. import plots
+
+        second = "w" if bubble.T_minus is None else "T"
+        draw(plot, *(partial(plots.profile, bubble, quantity) for quantity in ("v", second)))
+    if profile:
+        bubble.profile.to_csv(profile)
+        say(f"Wrote {profile}")
+    show(result._report(), result.to_dict(), as_json, as_latex)
+
+
+def solve(
+    model: o.ModelName,
+    T_n: o.Temperature = None,
+    v_wall: o.Wall = None,
+    settings: o.Settings = None,
+    subtract: o.Subtract = False,
+    rtol: o.Tolerance = 1e-9,
+    digits: o.Digits = None,
+    plot: o.Plot = None,
+    profile: o.ProfileFile = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Find K and kappa with the full equation of state."""
+    chosen = o.model_from(model, settings, T_n, v_wall, subtract)
+    result = chosen.solve(rtol=rtol) if digits is None else chosen.solve_precisely(digits=digits)
+    _report_bubble(result, plot, profile and writable(profile, model), as_json, as_latex)
+
+
+def compare(
+    model: o.ModelName,
+    T_n: o.Temperature = None,
+    v_wall: o.Wall = None,
+    settings: o.Settings = None,
+    subtract: o.Subtract = False,
+    rtol: o.Tolerance = 1e-9,
+    digits: o.Digits = None,
+    plot: o.Plot = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Set K beside the shortcuts M2 to M6 of arXiv:2004.06995."""
+    chosen = o.model_from(model, settings, T_n, v_wall, subtract)
+    result = chosen.compare(rtol=rtol)
+    if digits is not None:
+        from .._precise import precise_comparison
+
+        result = precise_comparison(chosen, result, digits)
+    if plot:
+        from .. import plots
+
+        draw(plot, partial(plots.comparison, result))
+    show(result._report(), result.to_dict(), as_json, as_latex)
+
+
+def kappa(
+    alpha: Annotated[str, typer.Option("--alpha", metavar="X", help="The pseudotrace strength.")],
+    v_wall: Annotated[str, typer.Option("--vw", metavar="X|jouguet|lte", help="The wall speed.")],
+    cs2_b: Annotated[
+        str, typer.Option("--cs2-b", metavar="X", help="Sound speed squared, broken phase.")
+    ] = "1/3",
+    cs2_s: Annotated[
+        str, typer.Option("--cs2-s", metavar="X", help="The same, symmetric phase.")
+    ] = "1/3",
+    psi: Annotated[
+        str | None, typer.Option("--psi", metavar="X", help="w_b/w_s at T_n; lte needs it.")
+    ] = None,
+    rtol: o.Tolerance = 1e-9,
+    digits: o.Digits = None,
+    plot: o.Plot = None,
+    profile: o.ProfileFile = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Find kappa for constant sound speeds, with no model."""
+    from .._precise import precise_kappa
+    from .._template import template_bubble
+
+    solver: Any = (
+        partial(template_bubble, rtol=rtol)
+        if digits is None
+        else partial(precise_kappa, digits=digits)
+    )
+    _report_bubble(solver(alpha, v_wall, cs2_b, cs2_s, psi=psi), plot, profile, as_json, as_latex)
+
+
+def spectrum(
+    model: o.ModelName,
+    beta: Annotated[str, typer.Option("--beta-over-H", metavar="X", help="The inverse duration.")],
+    g_star: Annotated[
+        str, typer.Option("--g-star", metavar="X", help="Degrees of freedom at T_star.")
+    ],
+    T_star: Annotated[
+        str, typer.Option("--T-star", metavar="GEV", help="Temperature after the transition.")
+    ],
+    template: Annotated[
+        str | None,
+        typer.Option(
+            "--template", metavar="ARXIV", help="2403.03723 or 1910.13125; both if left out."
+        ),
+    ] = None,
+    bag: Annotated[bool, typer.Option("--bag", help="Add the bag-model shortcut M4.")] = False,
+    T_n: o.Temperature = None,
+    v_wall: o.Wall = None,
+    settings: o.Settings = None,
+    subtract: o.Subtract = False,
+    plot: o.Plot = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE.csv", help="Save the curves.")
+    ] = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Find the gravitational-wave spectrum of the sound waves."""
+    from .. import _spectrum, plots
+
+    bubble = o.model_from(model, settings, T_n, v_wall, subtract).solve()
+    curves = [
+        _spectrum.spectrum(bubble, beta, g_star, T_star, template=name, method=method)
+        for name in ([template] if template else _spectrum.TEMPLATES)
+        for method in ("M1", "M4")[: 1 + bag]
+    ]
+    draw(plot, partial(plots.spectrum, curves))
+    if output:
+        curves[0].to_csv(writable(output, model), *curves[1:])
+        say(f"Wrote {output}")
+    show(
+        _spectrum.spectra_report(curves),
+        {"spectra": [c.to_dict() for c in curves]},
+        as_json,
+        as_latex,
+    )

@@ -1,0 +1,92 @@
+"""Commands that describe models."""
+
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._report import Report
+from ..numeric.errors import InputError
+from . import options as o
+from .output import draw, print_json, say, show
+
+
+def phases(
+    model: o.ModelName,
+    T_n: o.Temperature = None,
+    settings: o.Settings = None,
+    plot: o.Plot = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Show the phases, their ranges and the critical temperature."""
+    from .. import plots
+
+    chosen = o.model_from(model, settings)
+    result = chosen.phases(T_n)
+    draw(
+        plot,
+        *(partial(plots.phases, chosen, quantity, T_n=result.T_n) for quantity in ("F", "cs2")),
+    )
+    show(result._report(), result.to_dict(), as_json, as_latex)
+
+
+def walls(
+    model: o.ModelName,
+    T_n: o.Temperature = None,
+    settings: o.Settings = None,
+    subtract: o.Subtract = False,
+    quantity: Annotated[
+        str, typer.Option("--quantity", metavar="kappa|K", help="What to plot.")
+    ] = "kappa",
+    plot: o.Plot = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Show which wall speeds have a solution, and of which mode."""
+    from .. import plots
+
+    chosen = o.model_from(model, settings, T_n, subtract=subtract)
+    ranges = chosen.wall_speeds()
+    draw(plot, partial(plots.wall_speeds, chosen, quantity))
+    rows = [(f"{r.low:.8g}", f"{r.high:.8g}", r.mode or f"no solution: {r.status}") for r in ranges]
+    report = Report(f"{chosen.name}: wall speeds", ("from", "to", "outcome"), rows)
+    show(report, {"ranges": list(map(asdict, ranges))}, as_json, as_latex)
+
+
+def models(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Print this model's file.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE.toml", help="Copy it here.")
+    ] = None,
+    as_json: o.Json = False,
+) -> None:
+    """List the bundled models, or copy one as a starting point."""
+    from .._model_file import bundled_models, bundled_path
+
+    if name is None:
+        if output:
+            raise InputError(
+                "Name the model to copy, as in: pseudotrace models sm_like -o mine.toml"
+            )
+        listed = bundled_models()
+        show(
+            Report("Bundled models", ("name", "title"), list(listed.items())),
+            {"models": listed},
+            as_json,
+        )
+        return
+    text = bundled_path(name).read_text("utf-8")
+    if output:
+        if output.exists():
+            raise InputError(f"{output} exists already. Choose another name.")
+        output.write_text(text, "utf-8")
+        say(f"Wrote {output}")
+    if as_json:
+        print_json({"name": name, "file": text})
+    elif not output:
+        print(text, end="")

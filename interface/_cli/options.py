@@ -1,0 +1,66 @@
+"""Options that several commands share, and the model that they describe."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..numeric.errors import InputError
+
+if TYPE_CHECKING:
+    from .._model import Model
+
+ModelName = Annotated[
+    str,
+    typer.Argument(metavar="MODEL", help="A model file, a CSV of pressures, or a bundled name."),
+]
+Temperature = Annotated[
+    str | None, typer.Option("--Tn", metavar="X", help="The nucleation temperature.")
+]
+Wall = Annotated[str | None, typer.Option("--vw", metavar="X|jouguet|lte", help="The wall speed.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable."),
+]
+Subtract = Annotated[
+    bool,
+    typer.Option("--subtract-vacuum", help="Remove the broken vacuum's energy at T = 0 from K."),
+]
+Tolerance = Annotated[
+    float, typer.Option("--rtol", metavar="X", help="The relative error allowed in kappa and K.")
+]
+Digits = Annotated[
+    int | None, typer.Option("--digits", metavar="N", help="Solve in high precision, to N digits.")
+]
+Plot = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw into a .pdf, .png or .svg file.")
+]
+ProfileFile = Annotated[
+    Path | None, typer.Option("--profile", metavar="FILE.csv", help="Save the fluid profile.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Latex = Annotated[bool, typer.Option("--latex", help="Print LaTeX.")]
+
+
+def assignments(settings: Sequence[str] | None) -> dict[str, str]:
+    found = {}
+    for setting in settings or ():
+        name, sign, value = setting.partition("=")
+        if not sign:
+            raise InputError(f"--set {setting[:60]} has no value. Write --set NAME=VALUE.")
+        found[name.strip()] = value
+    return found
+
+
+def model_from(
+    name: str,
+    settings: Sequence[str] | None = None,
+    T_n: str | None = None,
+    v_wall: str | None = None,
+    subtract: bool = False,
+) -> "Model":
+    from .._model_file import load
+
+    model = load(name).with_parameters(assignments(settings))
+    return model.with_transition(T_n=T_n, v_wall=v_wall, subtract_vacuum_energy=subtract or None)

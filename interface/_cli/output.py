@@ -1,0 +1,97 @@
+"""What a command prints: results on standard output, and messages on standard error."""
+
+import functools
+import json
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from .._report import Report
+from ..numeric.errors import InputError, NoSolution, PseudotraceWarning
+from ..symbolic.printable import printable
+
+_PICTURES = (".pdf", ".png", ".svg")
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn our errors into a message and an exit status, and warnings into one message each."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        for stream in (sys.stdout, sys.stderr):
+            # A Windows code page has no Greek letters.
+            getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
+        once = functools.cache(say)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", PseudotraceWarning)
+                warnings.showwarning = lambda message, *_, **__: once(f"Warning: {message}")
+                command(**arguments)
+        except BrokenPipeError:
+            raise
+        except (InputError, NoSolution, OSError) as error:
+            no_solution = isinstance(error, NoSolution) and not isinstance(error, InputError)
+            advice = " Check the path and the free space." * isinstance(error, OSError)
+            say(f"{'No solution' if no_solution else 'Error'}: {error}{advice}")
+            if arguments.get("as_json"):
+                print_json({"status": getattr(error, "status", "bad_input"), "message": str(error)})
+            raise typer.Exit(1 if no_solution else 2) from None
+
+    return run
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def show(report: Report, content: dict[str, Any], as_json: bool, as_latex: bool = False) -> None:
+    if as_json:
+        print_json(content)
+    elif as_latex:
+        print(report.latex(), end="")
+    elif sys.stdout.isatty():
+        _print_table(report)
+    else:
+        print(report.text())
+
+
+def _print_table(report: Report) -> None:
+    from rich import box, console, table, text
+
+    def inert(cell: str) -> Any:
+        return text.Text(printable(cell), overflow="fold")
+
+    grid = table.Table(*(table.Column(inert(name)) for name in report.header), box=box.SIMPLE_HEAD)
+    for row in report.cells():
+        grid.add_row(*map(inert, row))
+    console.Console().print(text.Text(printable(report.title), "bold"), grid)
+
+
+def draw(path: Path | None, *panels: Callable[..., Any]) -> None:
+    """Save the panels, each a function of `ax`, one above the other. No display is needed."""
+    if path is None:
+        return
+    if path.suffix.lower() not in _PICTURES:
+        raise InputError(f"{path.name} is no picture file. End its name in {', '.join(_PICTURES)}.")
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(5.2, 1.2 + 2.4 * len(panels)), layout="constrained")
+    for panel, ax in zip(panels, figure.subplots(len(panels), squeeze=False)[:, 0], strict=True):
+        panel(ax=ax)
+    figure.savefig(path, dpi=200)
+    say(f"Wrote {path}")
+
+
+def writable(path: Path, source: str) -> Path:
+    """The path, unless writing there would destroy the input."""
+    if path.exists() and Path(source).exists() and path.samefile(source):
+        raise InputError(f"{path} is the model itself. Choose another output.")
+    return path

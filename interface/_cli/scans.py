@@ -1,0 +1,147 @@
+"""Commands that run and draw scans."""
+
+import contextlib
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..numeric.errors import InputError
+from . import options as o
+from .output import draw, print_json, say
+
+_NO_MODEL = "constant"
+
+
+def scan(
+    model: Annotated[
+        str,
+        typer.Argument(
+            metavar="MODEL",
+            help=f"A model, or '{_NO_MODEL}' to scan alpha_bar, cs2_b, cs2_s and psi.",
+        ),
+    ],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="OUT.csv", help="Resumed if it is unfinished.")
+    ],
+    points: Annotated[
+        Path | None, typer.Argument(metavar="[POINTS.csv]", help="One point in each row.")
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--vary", metavar="NAME=START:STOP:COUNT[:log]", help="A grid axis. Repeatable."
+        ),
+    ] = None,
+    T_n: o.Temperature = None,
+    v_wall: o.Wall = None,
+    settings: o.Settings = None,
+    subtract: o.Subtract = False,
+    rtol: o.Tolerance = 1e-9,
+    jobs: Annotated[
+        int | None, typer.Option("--jobs", metavar="N", help="Cores to use; all if left out.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on Dask.")
+    ] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Solve many points into a CSV file."""
+    from .._scan import scan_to_file
+    from .._scan_job import Job
+    from .._scan_table import summary
+    from ..numeric.arrays import thread_count
+
+    if model == _NO_MODEL:
+        if T_n or subtract:
+            raise InputError(
+                "--Tn and --subtract-vacuum need a model. Leave them out, or name one."
+            )
+        chosen, fixed = None, _constants(settings, v_wall)
+    else:
+        chosen, fixed = o.model_from(model, settings, T_n, v_wall, subtract), {}
+    job = Job(chosen, _points(chosen, points, vary or []), rtol, fixed)
+    job.refuse_fixing([*o.assignments(settings), *["T_n"] * bool(T_n), *["v_wall"] * bool(v_wall)])
+    try:
+        with _client(scheduler) as client:
+            statuses = scan_to_file(job, output, thread_count(jobs), client, sys.stderr.isatty())
+    except KeyboardInterrupt:
+        say(f"Stopped. The finished rows are in {output}; the same command resumes.")
+        raise typer.Exit(130) from None
+    say(f"Wrote {output}. {summary(statuses)}")
+    if as_json:
+        print_json({"output": str(output), "rows": statuses.total(), "statuses": dict(statuses)})
+
+
+def _known_input(model: Any, name: str) -> str:
+    from .._inputs import one_of
+    from .._scan_job import input_names
+    from .._scan_solver import input_name
+
+    return one_of("input", input_name(model, name) or name, input_names(model))
+
+
+def _constants(settings: list[str] | None, v_wall: str | None) -> dict[str, Any]:
+    from .._inputs import positive, wall
+
+    given = {_known_input(None, name): value for name, value in o.assignments(settings).items()}
+    v_wall = given.pop("v_wall", v_wall)
+    fixed: dict[str, Any] = {name: positive(name, value) for name, value in given.items()}
+    return (
+        fixed
+        if v_wall is None
+        else {**fixed, "v_wall": v_wall if wall(v_wall) < 0 else wall(v_wall)}
+    )
+
+
+def _points(model: Any, path: Path | None, vary: list[str]) -> Any:
+    from .._scan_job import points_of
+    from .._scan_points import GridPoints, grid_axis
+
+    if path is None and not vary:
+        raise InputError(
+            "There are no points. Name a model and then a CSV file, or use --vary. For constant "
+            f"sound speeds the model is '{_NO_MODEL}'."
+        )
+    axes = {_known_input(model, name): axis for name, axis in map(grid_axis, vary)}
+    if len(axes) < len(vary):
+        raise InputError("--vary names one input twice. Keep one of the two.")
+    rows = points_of(model, path or {})
+    return GridPoints(rows, axes) if axes else rows
+
+
+def _client(address: str | None) -> Any:
+    if address is None:
+        return contextlib.nullcontext()
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install the extra: pip install '.[cluster]'"
+        ) from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address."
+        ) from None
+
+
+def plot(
+    table: Annotated[Path, typer.Argument(metavar="SCAN.csv", help="The output of a scan.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="A .pdf, .png or .svg file.")
+    ],
+    x: Annotated[str, typer.Option("--x", metavar="COLUMN", help="The horizontal axis.")],
+    y: Annotated[str | None, typer.Option("--y", metavar="COLUMN", help="A second axis.")] = None,
+    quantity: Annotated[
+        str, typer.Option("--quantity", metavar="COLUMN", help="What to show.")
+    ] = "K",
+) -> None:
+    """Draw a scan's result over one or two of its columns."""
+    from .. import plots
+    from .._scan_table import read_scan
+
+    draw(output, partial(plots.scan, read_scan(table), x, y, quantity))
