@@ -13,7 +13,8 @@ _TOPICS = (
 )  # fmt: skip
 _INTRODUCTION = (
     "Each step marked as proved was checked exactly from the steps and conditions before it, for "
-    "all values at which its expressions are defined. Unmarked equations are premises or "
+    "all values at which its expressions are defined, with speeds between 0 and 1 and positive "
+    "temperatures, enthalpies and couplings. Unmarked equations are premises or "
     "definitions. A plus sign labels the fluid just ahead of the wall and a minus sign that just "
     "behind it; $s$ and $b$ label the symmetric and the broken phase.\n\n"
 )

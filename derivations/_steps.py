@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from ..symbolic.claims import Problem, Verdict, prepared
-from ..symbolic.latex import Style
+from ..symbolic.latex import Printer, Style
 from ..symbolic.parser import Relation, parse, parse_relations
 from ..symbolic.prover import verdicts
 from ..symbolic.sheet import Section, Sheet
@@ -21,7 +21,7 @@ _STYLE = Style(
         "al": r"\alpha_{\bar\theta}", "alpha_eps": r"\alpha_\epsilon", "alpha_eff": r"\alpha_{\mathrm{eff}}",
         "Dp": "Dp", "De": "De", "Dw": "Dw", "Delta_p": r"\Delta p", "Delta_e": r"\Delta e",
         "delta_p": r"\delta p", "delta_e": r"\delta e", "T_00": "T^{00}", "T_0r": "T^{0r}",
-        "T_rr": "T^{rr}", "gamma2": r"\gamma^2", "cs": "c_s", "phi_min": r"\phi_{\mathrm{min}}",
+        "T_rr": "T^{rr}", "F_b": r"\mathcal{F}_b", "F_s": r"\mathcal{F}_s", "phi_min": r"\phi_{\mathrm{min}}",
         "dphi": r"\phi'", "dchi": r"\chi'", "ddp": "p''", "dp_dT": "p'",
         **{f"d{name}": rf"\partial_\xi {name}" for name in "vpwe"},
         **{f"F_{a}": rf"\mathcal{{F}}_{{{b}}}" for a, b in {
@@ -66,6 +66,19 @@ class Step:
         *_, final = verdicts(prepared(Problem(self._facts, self._conditions)), _POINTS)
         return replace(final, claim=self.text)
 
+    def _remark(self) -> str:
+        """The verdict, with the conditions that go beyond the plain ranges of speeds."""
+        if self.verdict is None:
+            return ""
+        if not self.verdict:
+            return f" ({self.verdict.verdict.title()}: {self.verdict.method})"
+        draw = Printer(_STYLE).doprint
+        limits = [c for c in self._conditions if c.sign in "<>" and not {0, 1} & {c.left, c.right}]
+        listed = " and ".join(
+            f"${draw(left)} {sign} {draw(right)}$" for left, sign, right in limits
+        )
+        return f" (Proved for {listed}.)" if listed else " (Proved.)"
+
 
 class Derivation:
     """One topic of the argument."""
@@ -78,13 +91,7 @@ class Derivation:
         return [step.verdict for step in self.steps if step.verdict is not None]
 
     def _sheet(self) -> Sheet:
-        def remark(step: Step) -> str:
-            verdict = step.verdict
-            if verdict is None:
-                return ""
-            return " (Proved.)" if verdict else f" ({verdict.verdict.title()}: {verdict.method})"
-
-        sections = [Section("", step.text + remark(step), step._shown) for step in self.steps]
+        sections = [Section("", step.text + step._remark(), step._shown) for step in self.steps]
         return Sheet(self.title, sections, _STYLE)
 
     def latex(self) -> str:

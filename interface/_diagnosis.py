@@ -23,33 +23,38 @@ COEXISTING = (Status.OK, Status.ABOVE_CRITICAL)
 def no_transition(
     source: Formulas | Tables, values: Sequence[Any], pair: PhasePair, status: Status
 ) -> NoTransition:
-    at = f"At T_n = {pair.T_n[0]:.12g}"
     if status == Status.ABOVE_CRITICAL:
-        T_c = Coexistence(pair).critical_temperature()
-        limit = f"T_n is above the critical temperature{f' T_c = {T_c:.9g}' if T_c else ''}"
-        advice = (
-            "Choose a T_n below it." if T_c else "None was found below: check which phase is which."
-        )
-        message = f"{at} the symmetric phase is the deeper one: {limit}. {advice}"
+        cause = f"the symmetric phase is the deeper one. {_above(Coexistence(pair).critical_temperature())}"
     elif status == Status.NEGATIVE_STRENGTH:
-        message = f"{at} alpha_bar is not positive, so nothing drives a bubble. Check which phase is which."
+        cause = "alpha_bar is not positive, so nothing drives a bubble. Check which phase is which."
     elif status == Status.UNPHYSICAL_PHASE:
-        message = f"{at} {_unphysical(pair)}"
+        cause = _unphysical(pair)
     elif isinstance(source, Tables):
         low, high = max(c.T[0] for c in source.curves), min(c.T[-1] for c in source.curves)
-        message = f"{at} the table lacks a phase. Choose a T_n from {low:.9g} to {high:.9g}."
+        cause = f"the table lacks a phase. Choose a T_n from {low:.9g} to {high:.9g}."
     else:
-        message = f"{at} {_wrong_minima(source, values, pair)}"
+        cause = _wrong_minima(source, values, pair)
         if status == Status.MISSING_PHASE:
-            T = coexisting_temperature(source, values, pair.T_n[0])
-            message += (
-                f" Both phases exist at T = {T:.6g}, for one."
-                if T
-                else (
-                    " No temperature with two phases was found; check the formula and the parameters."
-                )
-            )
-    return NoTransition(message, status.word)
+            cause += f" {_where_both_exist(source, values, pair.T_n[0])}"
+    return NoTransition(f"At T_n = {pair.T_n[0]:.12g} {cause}", status.word)
+
+
+def _above(T_c: float | None) -> str:
+    if T_c is None:
+        return "T_n is above any critical temperature. Check which phase is which."
+    return f"T_n is above the critical temperature T_c = {T_c:.9g}. Choose a T_n below that."
+
+
+def _where_both_exist(source: Formulas, values: Sequence[Any], T_n: float) -> str:
+    T = coexisting_temperature(source, values, T_n)
+    if T is None:
+        return "No temperature with two phases was found; check the formula and the parameters."
+    both = Coexistence(source.pair(values, np.array([T])))
+    T_c = both.critical_temperature()
+    low, high = max(both.symmetric.low, both.broken.low), min(both.symmetric.high, both.broken.high)
+    if T_c is None:
+        return f"Both phases exist from T = {low:.6g} to {high:.6g}."
+    return _above(T_c) if T_n > T_c else f"Choose a T_n between {low:.6g} and T_c = {T_c:.6g}."
 
 
 def _unphysical(pair: PhasePair) -> str:
@@ -103,9 +108,11 @@ def coexisting_temperature(
     for grid in _temperature_grids(source, values, near):
         for _ in range(4):
             status = source.pair(values, grid).status
-            for wanted in COEXISTING:
-                if (status == wanted).any():
-                    return float(np.sort(grid[status == wanted])[(status == wanted).sum() // 2])
+            # The hottest stretch below T_c is the transition that the plasma meets first.
+            if (status == Status.OK).any():
+                return float(grid[status == Status.OK].max())
+            if (status == Status.ABOVE_CRITICAL).any():
+                return float(grid[status == Status.ABOVE_CRITICAL].min())
             if isinstance(source, Tables) or not source.theory.fields:
                 break
             grid = _around_largest_jump(source, values, grid)

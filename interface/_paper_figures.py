@@ -21,7 +21,7 @@ _CHIS = (0.7, 0.8, 0.9, 0.97)
 
 def strengths_figure() -> Figure:
     figure, model = Figure(figsize=(8, 7.6), layout="constrained"), load(bundled_path("nu"))
-    grid, alpha = figure.subplots(4, 4, sharex=True, sharey=True), np.geomspace(2e-3, 1.5, 36)
+    grid, alpha = figure.subplots(4, 4, sharey=True), np.geomspace(2e-3, 1.5, 36)
     for panels, (v_wall, cs2) in zip(grid.T, _PANELS, strict=True):
         nu = float(1 + 1 / cs2)
         for number, chi in enumerate(_CHIS):
@@ -67,7 +67,7 @@ FIGURES = {
     "figure1": (
         strengths_figure,
         r"The efficiency of detonations in the $\nu$-model, from the full solver, against each of the "
-        r"four strengths. Models of different $\chi$ fall on one curve only in the top row. Each curve "
+        r"four strengths. Models of different $\chi$ fall on one curve in the top row, nearly so in the second, and not at all in the others. Each curve "
         r"starts at the critical temperature. The values of $\xi_w$, $c_s^2$ and $\chi$ are our choice.",
     ),
     "figure2": (

@@ -41,7 +41,7 @@ class Phases(Reported):
 
     def _report(self) -> Report:
         def limit(T: float | None, reason: str | None) -> str | None:
-            return None if T is None else f"{T:.9g} ({reason})"
+            return None if T is None else f"{T:.7g} ({reason})"
 
         rows = [
             (

@@ -60,7 +60,7 @@ def _latex(cell: Any) -> str:
     if isinstance(cell, Quantity):
         return f"${Style().symbol(cell)}$"
     text = _plain(cell)
-    if match := re.fullmatch(r"([+-]?[\d.]+)(?:e([+-]\d+))?(%?)", text):
+    if match := re.fullmatch(r"(\(?[+-]?[\d.]+\)?)(?:e([+-]\d+))?(%?)", text):
         power = rf" \times 10^{{{int(match[2])}}}" if match[2] else ""
         return f"${match[1]}{power}${escape(match[3])}"
     return "--" if text == "-" else escape(text)

@@ -14,7 +14,6 @@ import numpy as np
 
 from . import __version__, _inputs
 from ._bubble import MEANINGS
-from ._caveats import HOW_TO_SUBTRACT, NEGATIVE_MASS
 from ._model import Model
 from ._scan_points import ColumnPoints, FilePoints, Points
 from ._scan_solver import CONSTANT_INPUTS, ChunkSolver, input_name, numbers, solve_on_worker
@@ -166,13 +165,8 @@ class Job:
         for found, counts in self._mapped(varied(), threads, client):
             caveats.update(counts)
             yield self.own_columns(waiting.popleft()), {name: found[name] for name in self.results}
-        if caveats["vacuum"]:
-            _inputs.warn(
-                f"At {caveats['vacuum']} points the broken vacuum's energy at T = 0 shifts K by "
-                f"more than 1%. {HOW_TO_SUBTRACT}"
-            )
-        if caveats["mass"]:
-            _inputs.warn(f"At {caveats['mass']} points: {NEGATIVE_MASS}")
+        for text, count in (+caveats).items():
+            _inputs.warn(f"At {count} points: {text}")
 
     def _mapped(self, chunks: Iterator[Columns], threads: int, client: Any) -> Iterator[Any]:
         if client is not None:

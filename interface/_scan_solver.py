@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ._caveats import table_error, vacuum_shift
+from ._caveats import caveats_of_scan, table_error
 from ._csv_file import cell_number
 from ._model import Model
 from ._sources import Tables
@@ -25,7 +25,7 @@ from .symbolic.names import symbol
 CONSTANT_INPUTS = ("alpha_bar", "cs2_b", "cs2_s", "psi")
 _SPELLINGS = {"tn": "T_n", "vwall": "v_wall", "vw": "v_wall", "xiw": "v_wall"}
 _CONSTANT_SPELLINGS = {"alpha": "alpha_bar", **{n.replace("_", ""): n for n in CONSTANT_INPUTS}}
-# Counts of points that a warning is owed for.
+# Each warning, with the number of points that it concerns.
 Caveats = dict[str, int]
 
 
@@ -101,12 +101,8 @@ class ChunkSolver:
             found["kappa_error"] += table_error(
                 model._source, T_n[index], walls, found["kappa"], self.compiled
             )
-        shifted = (abs(vacuum_shift(transitions)) > 0.01)[index] & (not model._subtract_vacuum)
-        negative = transitions.negative_mass[index]
-        return found, {
-            "vacuum": int((shifted & solved).sum()),
-            "mass": int((negative & solved).sum()),
-        }
+        caveats = caveats_of_scan(model._source, transitions, model._subtract_vacuum)
+        return found, {text: int((where[index] & solved).sum()) for text, where in caveats.items()}
 
 
 def solve_on_worker(pickled_solver: bytes, varied: Columns) -> tuple[Columns, Caveats]:

@@ -38,14 +38,14 @@ class Coexistence:
             for track in (pair.symmetric, pair.broken)
         ]
         for cold, hot in chains:
-            cold.grow(np.array([math.log(SPAN)]))
-            hot.grow(np.array([math.log(SPAN)]))
+            cold.grow(np.zeros(1, int), np.array([math.log(SPAN)]))
+            hot.grow(np.zeros(1, int), np.array([math.log(SPAN)]))
         self.symmetric, self.broken = (self._extent(*both, table) for both in chains)
 
     def _extent(self, cold: Chain, hot: Chain, table: Table) -> Extent:
         low, high = float(cold.x[0]), float(hot.x[0])
         first = int(hot.first[0] if high > 0 else cold.first[0]), int(cold.first[0])
-        phase = Phase(1 / 3, 0.0, low, high, 0.0, *first, table.flat.tolist())
+        phase = Phase(1 / 3, 0.0, low, high, *first, table.flat.tolist())
         limits = self.T_n * math.exp(low), self.T_n * math.exp(high)
         fields = (cold.track.start.fields[0] + 0).tolist()
         return Extent(phase, *limits, (_ending(cold), _ending(hot)), fields)

@@ -38,7 +38,7 @@ def equilibrium_speeds(transitions: Transitions, index: Array, rtol: float) -> t
     moving = moving[enclosed]
     if len(moving):
         root = find_root(
-            lambda v, point: _drive(transitions, point.astype(int), v, max(0.01 * rtol, 1e-13))[0],
+            lambda v, point: _drive(transitions, point.astype(int), v, 0.01 * rtol)[0],
             (low[enclosed], high[enclosed]),
             args=(index[moving],),
             tolerances={"xrtol": 0.01 * rtol, "xatol": 0.0},

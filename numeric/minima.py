@@ -140,7 +140,7 @@ def _distinct(
         _, first, group = np.unique(owner[remaining], return_index=True, return_inverse=True)
         kept.append(remaining[first])
         leader = remaining[first][group]
-        noise = 1e-12 * np.minimum(scale[leader], scale[remaining])
+        noise = 1e-12 * np.minimum(scale[leader], scale[remaining]) + 1e-14 * abs(state.w[leader])
         same = abs(state.own_p[remaining] - state.own_p[leader]) <= noise
         noise += 1e-9 * abs(state.own_w[leader])
         same &= abs(state.own_w[remaining] - state.own_w[leader]) <= noise

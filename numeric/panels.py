@@ -37,6 +37,12 @@ def _twice_integrated() -> Array:
 _TO_Q = _twice_integrated()
 
 
+def _series(values: Array) -> tuple[Array, Array]:
+    """Chebyshev coefficients of values at the nodes, and the relative size of the last two."""
+    series = values @ _TO_CHEBYSHEV
+    return series, abs(series[:, -2:]).sum(1) / values.min(1)
+
+
 class Table:
     """The panels of all chains of a batch, as rows."""
 
@@ -72,7 +78,7 @@ class Chain:
         start, count = track.start, len(T_n)
         self._table, self.track, self._T_n, self._direction = table, track, T_n, direction
         self._unit = symmetric.w
-        self.x, self.noise = np.zeros(count), np.zeros(count)
+        self.x, self._noise = np.zeros(count), np.zeros(count)
         self.pressure = (start.own_p - symmetric.own_p) / self._unit
         self.excess = (start.own_w - symmetric.own_w) / self._unit
         self.enthalpy, self.cs2 = start.w / self._unit, start.cs2
@@ -88,14 +94,22 @@ class Chain:
         return ~self.ended & (abs(self.x) < FARTHEST)
 
     @quiet
-    def grow(self, reach: Array, enough: Callable[[], Array] | None = None) -> None:
-        """Add panels until |x| is at least `reach`, or `enough()` holds, or the phase ends."""
-        while True:
-            wanted = self.can_grow & (abs(self.x) < reach)
+    def grow(
+        self,
+        points: Array,
+        reach: Array,
+        enough: Callable[[], Array] | None = None,
+        trials: int = _MOST_TRIALS,
+    ) -> None:
+        """Add panels at `points` until |x| reaches `reach`, `enough()` holds, or the phase ends."""
+        goal = np.zeros(len(self.x))
+        np.fmax.at(goal, points, reach)
+        for _ in range(trials):
+            wanted = self.can_grow & (abs(self.x) < goal)
             index = np.flatnonzero(wanted if enough is None else wanted & ~enough())
             if not len(index):
                 return
-            needed = 1.05 * reach[index] - abs(self.x[index])
+            needed = np.maximum(1.05 * goal[index] - abs(self.x[index]), 1e-3)
             self._try_panels(index, np.minimum(self._width[index], needed))
 
     def _try_panels(self, index: Array, width: Array) -> None:
@@ -103,35 +117,39 @@ class Chain:
         forced = width < _NARROWEST
         width = np.where(forced, 8 * _NARROWEST, width)
         nodes = self._sample(index, self._direction * width)
-        slope = nodes.w_slope / self._unit[index, None]
-        series = slope @ _TO_CHEBYSHEV
-        tail = abs(series[:, -2:]).sum(1) / slope.min(1)
+        series, tail = _series(nodes.w_slope / self._unit[index, None])
         # A narrow panel adds little to w, so it may be less exact.
         error = tail * np.minimum(1.0, 100 * width)
-        # Cancellations in the formula leave a floor that no narrower panel gets below.
-        level = abs(series[:, -8:-4]).max(1) < 6 * abs(series[:, -4:]).max(1)
-        at_noise_floor = (
-            level & (tail < 1e-6) & (self._just_failed[index] | (tail < 10 * self.noise[index]))
-        )
-        q = series @ _TO_Q
+        resolved = error <= self.track.resolution
+        noisy = ~resolved & self._is_rounding(index, series, np.where(resolved, np.nan, tail))
+
+        q, exact = series @ _TO_Q, nodes.w[:, -1] / self._unit[index]
         gain = self._direction * width * (q @ (_ORDERS + 2.0))
-        exact = nodes.w[:, -1] / self._unit[index]
-        jump = exact - (self.enthalpy[index] + gain)
-        allowed = np.maximum(1e3 * self.track.resolution, 30 * np.minimum(error, 1e-6))
+        jump = abs(exact - self.enthalpy[index] - gain) / np.maximum(exact, self.enthalpy[index])
+        joined = jump <= np.maximum(1e3 * self.track.resolution, 30 * error)
+        # Where the Hessian touches zero, another branch may take over without any jump.
+        softest = nodes.stiffness.min(1)
+        steady = softest > 0.15 * nodes.stiffness.max(1)
+        can_step_over = (softest > 1e-3 * self.track.start.stiffness[index]) & (jump < 1e-6)
         valid = is_fluid(nodes).all(1)
-        good = (error <= self.track.resolution) | at_noise_floor
-        good &= abs(jump) <= allowed * np.maximum(exact, self.enthalpy[index])
-        firm = nodes.stiffness.min(1) > 1e-3 * self.track.start.stiffness[index]
-        good = valid & np.where(forced, firm & (abs(jump) < 1e-6 * exact), good)
+        good = valid & np.where(forced, can_step_over, (resolved | noisy) & joined & steady)
 
         self._trials[index] += 1
-        self.ended[index] = (forced & ~good) | (self._trials[index] > _MOST_TRIALS)
-        self._just_failed[index[good & at_noise_floor]] = False
-        self._adapt(index, width, np.where(valid, error, np.inf), good)
+        self.ended[index] = (forced & ~good) | (self._trials[index] >= _MOST_TRIALS)
+        self._adapt(index, width, np.select([~valid, noisy], [np.inf, 0.0], error), good)
         index = index[good]
-        noise = np.where(forced, abs(jump) / exact, error)
-        self.noise[index] = np.maximum(self.noise[index], noise[good])
+        self._noise[index] = np.maximum(self._noise[index], np.where(forced, jump, error)[good])
         self._advance(index, self._direction * width[good], q[good], nodes.take(good))
+
+    def _is_rounding(self, index: Array, series: Array, tail: Array) -> Array:
+        """Whether the tail is the formula's own rounding, which a vanishing panel shows as well."""
+        level = abs(series[:, -8:-4]).max(1) < 10 * abs(series[:, -4:]).max(1)
+        suspect = level & (tail < 1e-5)
+        if suspect.any():
+            probe = self._sample(index[suspect], np.full(suspect.sum(), self._direction * 1e-6))
+            floor = abs(_series(probe.w_slope)[0][:, TERMS // 2 :]).max(1) / probe.w_slope.min(1)
+            suspect[suspect] = tail[suspect] < 30 * floor
+        return suspect
 
     def _sample(self, index: Array, width: Array) -> PhaseState:
         """The phase at each panel's nodes, with the nodes along a second axis."""
@@ -154,7 +172,7 @@ class Chain:
     def _advance(self, index: Array, width: Array, q: Array, nodes: PhaseState) -> None:
         panels = np.empty((len(index), ROW))
         starts = (self.x[index], width, self.pressure[index], self.excess[index])
-        panels[:, :NEXT] = np.transpose([*starts, self.enthalpy[index]])
+        panels[:, :NEXT] = np.transpose([*starts, self.enthalpy[index], self._noise[index]])
         panels[:, NEXT], panels[:, COEFFICIENTS:] = NO_PANEL, q
         self._last[index] = self._table.append(panels, self._last[index])
         self.first[index] = np.where(self.x[index] == 0, self._last[index], self.first[index])
@@ -166,4 +184,7 @@ class Chain:
         self.enthalpy[index], self.cs2[index] = enthalpy, end.cs2
         self.fields[index], self._drift[index] = end.fields, end.drift
         self.stiffness[index] = end.stiffness
+        # A thermal mass falls as T^2 without the phase ending.
+        usual = self.track.start.stiffness[index] * np.exp(2 * np.minimum(self.x[index], 0))
+        self.ended[index] |= end.stiffness < 1e-7 * usual
         self.negative_mass[index] |= nodes.negative_mass.any(1)

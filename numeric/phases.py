@@ -71,9 +71,9 @@ def named_phases(potential: Potential, T_n: Array, symmetric: Array, broken: Arr
     )
     vacuum = _vacuum_energy(potential, T_n, new.fields)
     pair = paired(T_n, track(potential, old), track(potential, new), vacuum)
-    same = (old.own_p == new.own_p) & (old.own_w == new.own_w)
-    same |= length(abs(old.fields) - abs(new.fields)) <= 1e-9 * length(new.fields)
-    same &= abs(old.own_p - new.own_p) <= 1e-9 * abs(new.own_p)
+    rounding = 1e-14 * abs(old.w) + 1e-11 * (abs(old.own_p) + abs(old.own_w))
+    same = abs(old.own_p - new.own_p) + abs(old.own_w - new.own_w) <= rounding
+    same |= length(old.fields - new.fields) <= 1e-9 * length(new.fields)
     pair.status[same] = Status.MISSING_PHASE
     return pair
 

@@ -152,7 +152,7 @@ def settle(potential: Potential, index: Array, T: Array, guess: Array) -> PhaseS
         size, scale = length(step), np.maximum(length(fields), length(guess[active]))
         gain, thermal = abs((step * at.gradient).sum(1)), T[active] * (at.own[1] + at.common[1])
         stalled = (size < 1e-7 * scale) & (size > 0.3 * previous)
-        done = (size <= 1e-14 * scale) | (gain <= 1e-30 * abs(thermal)) | stalled
+        done = (size <= 1e-14 * scale + 1e6 * _NUDGE * T[active]) | (gain <= 1e-30 * abs(thermal)) | stalled
         done &= stiffness > 0
         drift = T[active, None] * curvature.downhill(at.mixed)
         state = _thermodynamics(at, T[active], fields, drift, stiffness)

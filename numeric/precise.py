@@ -106,26 +106,21 @@ class PreciseSolver:
     def _matched(self, v_wall: Any) -> Wall:
         guess, free = self._guess, v_wall == LTE
 
-        def wall(speed: Any, x_minus: Any, x_plus: Any = 0, *more: Any) -> Wall:
-            front = more[0] if more else v_wall
+        def wall(speed: Any, x_minus: Any, x_plus: Any, front: Any = v_wall) -> Wall:
             if guess.mode == DETONATION:
-                return Wall(front, front, mp.mpf(0), speed, x_minus)
+                return Wall(front, front, x_plus, speed, x_minus)
             behind = mp.sqrt(self._broken(x_minus)[2]) if guess.mode == HYBRID else front
             return Wall(front, speed, x_plus, behind, x_minus)
 
         def residuals(*unknowns: Any) -> list[Any]:
             trial = wall(*unknowns)
-            shock = (
-                trial.x_plus
-                if guess.mode == DETONATION
-                else self._shell(*trial[:3], self._accuracy)[0]
-            )
-            entropy = (
-                trial.x_plus
-                - trial.x_minus
-                + mp.log((1 - trial.v_minus**2) / (1 - trial.v_plus**2)) / 2
-            )
-            return [*self._imbalance(trial), shock, *[entropy] * free]
+            # Far ahead, the fluid must be at T_n.
+            heating = trial.x_plus
+            if guess.mode != DETONATION:
+                heating = self._shell(*trial[:3], self._accuracy)[0]
+            dilation = mp.log((1 - trial.v_minus**2) / (1 - trial.v_plus**2)) / 2
+            entropy = [trial.x_plus - trial.x_minus + dilation] if free else []
+            return [*self._imbalance(trial), heating, *entropy]
 
         speed = guess.v_minus if guess.mode == DETONATION else guess.v_plus
         start = [speed, guess.x_minus, guess.x_plus, *[guess.v_wall] * free]

@@ -22,8 +22,8 @@ _compiling = threading.Lock()
 
 
 def checked_rtol(rtol: float) -> float:
-    if not (isinstance(rtol, float) and 1e-13 <= rtol <= 1e-2):
-        raise InputError(f"rtol is {rtol!r}. Give a relative tolerance from 1e-13 to 0.01.")
+    if not (isinstance(rtol, float) and 1e-12 <= rtol <= 1e-2):
+        raise InputError(f"rtol is {rtol!r}. Give a relative tolerance from 1e-12 to 0.01.")
     return rtol
 
 

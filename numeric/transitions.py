@@ -119,24 +119,21 @@ class ExactTransitions(Transitions):
         v_jouguet = closed_forms.jouguet_velocity(alpha, cs2_b)
         rise = np.nan_to_num(closed_forms.jouguet_rise(v_jouguet, cs2_b), posinf=1e16)
         heating = np.log((1 + closed_forms.enthalpy_rise(alpha, cs2_b, rise)) / psi)
-        self._grow(self.broken_hot, index, np.fmax(heating, 0) * 0.3 + 0.01, to_jouguet=True)
-        self._grow(self.broken_hot, index, np.full(len(index), FARTHEST), to_jouguet=True)
+        hot = self.broken_hot
+        hot.grow(index, np.fmax(heating, 0) * 0.3 + 0.01, enough=self._past_jouguet)
+        hot.grow(index, np.full(len(index), FARTHEST), enough=self._past_jouguet)
         slow = (v_wall != JOUGUET) & (v_wall < v_jouguet + 0.03 * (1 - v_jouguet))
-        cooling = np.where(slow, 0.02 + np.minimum(alpha, 0.6), 0.02)
-        self._grow(self.broken_cold, index, cooling + np.fmax(np.log(psi), 0) / 3)
+        cooling = np.where(slow, 0.02 + np.minimum(alpha, 0.6), 0.02) + np.fmax(np.log(psi), 0) / 3
         shock = np.maximum(v_wall**2 - cs2_s, 0) / (1 - v_wall**2) + 0.7 * rise
         power = 1 + 1 / cs2_s
-        self._grow(self.symmetric_hot, index, slow * (np.log1p(power * shock) / power + 0.01))
+        # Closing in on the end of a phase takes many trials, so it waits until a solution needs it.
+        self.broken_cold.grow(index, cooling, trials=6)
+        self.symmetric_hot.grow(index, slow * (np.log1p(power * shock) / power + 0.01), trials=8)
 
     def _past_jouguet(self) -> Array:
         hot = self.broken_hot
         flow, sound = closed_forms.sonic_sides(hot.pressure, hot.excess - hot.pressure, hot.cs2)
         return (hot.x > 0) & (hot.excess > hot.pressure) & (flow < sound)
-
-    def _grow(self, chain: Chain, index: Array, reach: Array, to_jouguet: bool = False) -> None:
-        farthest = np.zeros(len(chain.x))
-        np.fmax.at(farthest, index, reach)
-        chain.grow(farthest, self._past_jouguet if to_jouguet else None)
 
     def _widen(self, index: Array, out: Array) -> Array:
         """Extend the tables whose edge a solution ran into, and mark those solutions."""
@@ -149,7 +146,7 @@ class ExactTransitions(Transitions):
             unsure = (status == Status.NOT_CONVERGED) & (abs(chain.x[index]) < 1)
             cramped = ((status == edge) | unsure) & chain.can_grow[index]
             if cramped.any():
-                self._grow(chain, index[cramped], 2 * abs(chain.x[index[cramped]]) + 0.02)
+                chain.grow(index[cramped], 2 * abs(chain.x[index[cramped]]) + 0.02)
                 widened |= cramped
         return widened
 
@@ -159,10 +156,9 @@ class ExactTransitions(Transitions):
         pressure = (start.own_p[index] - self.pair.symmetric.start.own_p[index]) / unit
         columns = (
             zero,
-            *(self.onset["cs2_s"][index], zero, zero, old.x[index], old.noise[index]),
+            *(self.onset["cs2_s"][index], zero, zero, old.x[index]),
             *(old.first[index], old.first[index]),
             *(self.onset["cs2_b"][index], pressure, cold.x[index], hot.x[index]),
-            np.maximum(hot.noise[index], cold.noise[index]),
             # A phase that ends right at T_n has a panel on one side only.
             np.where(hot.x[index] > 0, hot.first[index], cold.first[index]),
             cold.first[index],

@@ -106,7 +106,9 @@ def at_point(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr |
     def visit(node: sp.Expr) -> sp.Expr:
         if node not in done:
             arguments = [visit(argument) for argument in node.args]
-            if (isinstance(node, sp.log) and arguments[0] == 0) or (isinstance(node, ThermalFunction) and node.order == 2 and arguments[0] == 0):
+            if (isinstance(node, sp.log) and arguments[0] == 0) or (
+                isinstance(node, ThermalFunction) and node.order == 2 and arguments[0] == 0
+            ):
                 done[node] = mild
             elif pole in arguments or _is_pole(node, arguments):
                 done[node] = pole

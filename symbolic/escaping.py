@@ -10,7 +10,9 @@ from .vocabulary import GREEK, VARIANTS, letter_name
 
 # The other capitals, and omicron, look Latin and have no command.
 GREEK_COMMANDS = {name for name in GREEK if name.islower()} - {"omicron"}
-GREEK_COMMANDS |= set(["Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"])
+GREEK_COMMANDS |= set(
+    ["Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
+)
 
 _SPECIAL = {
     **{character: "\\" + character for character in "#$%&_{}"},

@@ -89,7 +89,7 @@ class Printer(Ordering, LatexPrinter):
     def __init__(self, style: Style) -> None:
         LatexPrinter.__init__(self, {"ln_notation": True, "inv_trig_style": "full"})
         Ordering.__init__(self, style.fields, style.derivatives)
-        self._style = style
+        self._style, self._within_fraction = style, False
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return self._style.symbol(symbol.name)
@@ -104,9 +104,12 @@ class Printer(Ordering, LatexPrinter):
         return r"\gamma_{\mathrm{E}}"
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
-        if len(expr.variables) > 1 or not expr.expr.is_Symbol:
+        if not expr.expr.is_Symbol:
             return str(super()._print_Derivative(expr))
-        return rf"\frac{{d {self._print(expr.expr)}}}{{d {self._print(expr.variables[0])}}}"
+        (variable, order), *_ = expr.variable_count
+        power = f"^{order}" if order > 1 else ""
+        above, below = f"d{power} {self._print(expr.expr)}", f"d {self._print(variable)}{power}"
+        return f"{above}/{below}" if self._within_fraction else rf"\frac{{{above}}}{{{below}}}"
 
     def _print_Pow(self, expr: sp.Pow) -> str:
         base, exponent = expr.args
@@ -116,7 +119,7 @@ class Printer(Ordering, LatexPrinter):
             return str(super()._print_Pow(expr))
         drawn = self._print(base)
         simple = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base > 0)
-        if not simple or re.search(r"\^|\\partial", drawn):
+        if not simple or re.search(r"\^|\\partial|^\\[Dd]elta \w", drawn):
             drawn = rf"\left({drawn}\right)"
         elif "'" in drawn:
             drawn = f"{{{drawn}}}"
@@ -133,13 +136,20 @@ class Printer(Ordering, LatexPrinter):
         sign, above, below = self.factors(expr)
         if not below:
             return sign + self._joined(above)
+        if self._within_fraction and not any(
+            f.is_Add or isinstance(f, sp.Derivative) for f in below
+        ):
+            under = self._joined(below)
+            return f"{sign}{self._joined(above)}/{under if len(below) == 1 else f'({under})'}"
         # A constant denominator goes under the constants only: (a/3) T^4, not (a T^4)/3.
         constant = not any(factor.has(*self._variables) or factor.is_Add for factor in below)
-        outside = [f for f in above if constant and (self._rank(f) > 2 or f.has(*self._variables))]
-        if not all(factor.is_number for factor in below) and len(above) == 1:
+        outside = [f for f in above if constant and f.has(*self._variables)]
+        if len(above) == 1 and not all(factor.is_number for factor in below):
             outside = []
+        before, self._within_fraction = self._within_fraction, True
         inside = self._joined([factor for factor in above if factor not in outside], True)
         fraction = rf"\frac{{{inside}}}{{{self._joined(below, True)}}}"
+        self._within_fraction = before
         return sign + (f"{fraction} {self._joined(outside)}" if outside else fraction)
 
     def _joined(self, factors: list[sp.Expr], alone: bool = False) -> str:

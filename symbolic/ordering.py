@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import sympy as sp
 
 from .theory import T
+from .vocabulary import GREEK
 
 
 class Ordering:
@@ -21,8 +22,13 @@ class Ordering:
         for term in sorted(expr.as_ordered_terms(), key=self._place):
             negative = term.as_coeff_Mul()[0].is_negative
             signed.append(("-", _negated(term)) if negative else ("+", term))
-        if len(signed) == 2 and signed[0][0] == "-" and signed[1][0] == "+":
+        # Open with a plus where that costs no order: c - E^2, and 1 + v beside 1 - v.
+        is_free = len(signed) == 2 or not expr.has(*self._variables)
+        if len(signed) == 2 and signed[1] == ("+", 1):
             signed.reverse()
+        elif is_free:
+            first = next((n for n, (sign, _) in enumerate(signed) if sign == "+"), 0)
+            signed.insert(0, signed.pop(first))
         return signed
 
     def _place(self, term: sp.Expr) -> tuple[float, float]:
@@ -33,9 +39,7 @@ class Ordering:
         coefficient, factors = expr.as_coeff_mul()
         above = [sp.Integer(abs(coefficient.p))] if abs(coefficient.p) != 1 else []
         below = [sp.Integer(coefficient.q)] if coefficient.q != 1 else []
-        for factor in sorted(
-            factors, key=lambda f: (self._rank(f), sp.default_sort_key(f.as_base_exp()[0]))
-        ):
+        for factor in sorted(factors, key=self._order):
             if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
                 below.append(
                     factor.base
@@ -46,12 +50,21 @@ class Ordering:
                 above.append(factor)
         return "- " if coefficient < 0 else "", above, below
 
+    def _order(self, factor: sp.Expr) -> tuple[Any, ...]:
+        """Among parameters: Greek letters, small ones, then capitals, as in lambda c T_c^2."""
+        base = factor.base if factor.is_Pow else factor
+        name = base.name.replace("_plus", "_+") if base.is_Symbol else ""
+        style = name.split("_")[0] not in GREEK, name[:1].isupper(), name
+        return self._rank(factor), style, sp.default_sort_key(base)
+
     def _rank(self, factor: sp.Expr) -> float:
         base = factor.base if factor.is_Pow else factor
         if base.is_number:
             return 0
         if base in self._derivatives:
             return 5.5
+        if factor.is_Pow and factor.exp == sp.S.Half:
+            return 5.8
         if base.is_Symbol:
             return 1 if base not in self._variables else 3 if base == T else 4
         return 2.5 if base.is_Add and not base.has(*self._variables) else 5 if base.is_Add else 6

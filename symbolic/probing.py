@@ -18,8 +18,17 @@ from .functions import Jb, Jf, re
 
 _FUNCTIONS = {
     **{getattr(sp, name): getattr(mp, name) for name in ELEMENTARY},
-    sp.Abs: abs, re: mp.re, sp.Max: max, sp.Min: min, sp.zeta: mp.zeta, sp.polylog: mp.polylog,
-    sp.besselk: mp.besselk, Jb: Jb.precise, Jf: Jf.precise, sp.cot: mp.cot, sp.coth: mp.coth,
+    sp.Abs: abs,
+    re: mp.re,
+    sp.Max: max,
+    sp.Min: min,
+    sp.zeta: mp.zeta,
+    sp.polylog: mp.polylog,
+    sp.besselk: mp.besselk,
+    Jb: Jb.precise,
+    Jf: Jf.precise,
+    sp.cot: mp.cot,
+    sp.coth: mp.coth,
 }
 _GROWING = (sp.exp, sp.sinh, sp.cosh, sp.zeta, sp.besselk)
 UNDEFINED = (ArithmeticError, ValueError, TypeError, NotImplementedError, mp.libmp.NoConvergence)

@@ -20,6 +20,7 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \usepackage[textwidth=16cm,textheight=24cm]{geometry}
 \usepackage{amsmath,amssymb,booktabs,graphicx}
 \allowdisplaybreaks
+\renewcommand{\floatpagefraction}{0.85}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5ex}
 \setlength{\emergencystretch}{3em}

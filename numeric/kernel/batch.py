@@ -7,8 +7,8 @@ from .phase import Phase
 from .solver import solve
 
 # A row holds the wall speed, then every field of `Phase` but the table, for each phase in turn.
-CS2, PRESSURE, LOW, HIGH, NOISE, HOT, COLD = range(7)
-V_WALL, SYMMETRIC, BROKEN, COLUMNS = 0, 1, 8, 15
+CS2, PRESSURE, LOW, HIGH, HOT, COLD = range(6)
+V_WALL, SYMMETRIC, BROKEN, COLUMNS = 0, 1, 7, 13
 
 
 @kernel
@@ -18,7 +18,6 @@ def phase_at(row: Any, at: int, table: Any) -> Phase:
         row[at + PRESSURE],
         row[at + LOW],
         row[at + HIGH],
-        row[at + NOISE],
         int(row[at + HOT]),
         int(row[at + COLD]),
         table,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from . import EPSILON, kernel
 from .outcome import BROKEN_COLD, BROKEN_HOT, FAILED, OK, SYMMETRIC_HOT, TOO_SLOW, Side
-from .phase import NO_PANEL, Phase, state
+from .phase import NO_PANEL, Phase, noise, state
 from .search import Bracket, interpolated, minimum_finder, narrowed, next_trial, root_finder
 from .waves import Wave, chord_cs2, no_wave, shell
 
@@ -153,6 +153,8 @@ def _shoot(
             slope = min(max((mismatch - before) / change, 0.2 * power), 5.0 * power)
         before, change = mismatch, -mismatch / slope
         matching = _match(wall, boost, x_plus + change)
+        if wave.status == FAILED:
+            break
         if symmetric.hot == NO_PANEL:
             break  # A power law has no scale, so the shift of x is exact.
         drift = abs(matching.balance - _match(wall, boost, x_plus).balance)
@@ -185,6 +187,13 @@ def _first_boost(wall: Wall, thinnest: Matching) -> float:
 
 
 @kernel
+def _blur(wall: Wall, matching: Matching) -> float:
+    """How far rounding and the tables leave the balance uncertain."""
+    tables = noise(wall.symmetric, matching.ahead.x) + noise(wall.broken, matching.behind.x)
+    return (EPSILON + tables) * matching.size
+
+
+@kernel
 def match_with_shell(
     symmetric: Phase, broken: Phase, v_wall: float, tolerance: float
 ) -> tuple[Matching, Wave, float]:
@@ -193,10 +202,10 @@ def match_with_shell(
     least, x_plus = _thinnest_shell(symmetric, v_wall)
     most = v_wall / (1.0 - v_wall)
     matching, wave = _match(wall, least, x_plus), no_wave(v_wall, x_plus, least)
-    deficit, noise = -matching.balance, EPSILON + symmetric.noise + broken.noise
-    if deficit <= noise * matching.size:
+    deficit, blur = -matching.balance, _blur(wall, matching)
+    if deficit <= blur:
         # Within rounding of the Jouguet velocity there is no room for a shell.
-        too_fast = deficit < -100.0 * noise * matching.size and matching.status == OK
+        too_fast = deficit < -100.0 * blur and matching.status == OK and broken.hot != NO_PANEL
         return _with_status(matching, BROKEN_HOT if too_fast else matching.status), wave, 1.0
     bracket = Bracket(least, most, least, -deficit, least, -deficit, least, -deficit)
     boost = min(_first_boost(wall, matching), most)
@@ -231,7 +240,7 @@ def match_with_shell(
     nudge = 1e-6 * abs(x_plus) + 1e-100
     response = abs(_match(wall, matching.ahead.boost, x_plus + nudge).balance - matching.balance)
     doubt = response * wave.error * abs(x_plus - wave.x) / nudge
-    doubt += abs(matching.balance) + noise * matching.size
+    doubt += abs(matching.balance) + _blur(wall, matching)
     counted = Wave(*wave[:-1], evaluations)
     return matching, counted, doubt / deficit
 

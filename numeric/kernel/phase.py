@@ -3,14 +3,15 @@
 import math
 from typing import Any, NamedTuple
 
-from . import kernel
+from . import inlined, kernel
 
 TERMS = 16
 
 # A panel is a row of the table. With u = x - START and t = u/WIDTH in [0, 1], the pressure is
 # PRESSURE + ENTHALPY*u + u^2*Q(t), and Q has TERMS coefficients. As w = dp/dx comes from the same
 # polynomial, the table is thermodynamically consistent however coarse it is.
-START, WIDTH, PRESSURE, EXCESS, ENTHALPY, NEXT, COEFFICIENTS = range(7)
+# NOISE is the largest relative error of the chain up to and including the panel.
+START, WIDTH, PRESSURE, EXCESS, ENTHALPY, NOISE, NEXT, COEFFICIENTS = range(8)
 ROW = COEFFICIENTS + TERMS
 NO_PANEL = -1
 
@@ -19,14 +20,13 @@ class Phase(NamedTuple):
     """A power law if `hot` is NO_PANEL; else panels chained from T_n up (`hot`) and down (`cold`).
 
     `cs2` and `pressure` hold at T_n, the latter counted from p_s(T_n). The phase is known
-    for x in [`low`, `high`], with a relative error of `noise`.
+    for x in [`low`, `high`].
     """
 
     cs2: float
     pressure: float
     low: float
     high: float
-    noise: float
     hot: int
     cold: int
     table: Any
@@ -55,13 +55,25 @@ def _power_law(
 
 
 @kernel
-def _on_panels(phase: Phase, x: float) -> tuple[float, float, float, float]:
-    table = phase.table
-    row = phase.hot if x >= 0.0 else phase.cold
-    u = x - table[row + START]
-    while abs(u) > abs(table[row + WIDTH]) and table[row + NEXT] != NO_PANEL:
+def noise(phase: Phase, x: float) -> float:
+    """The relative error of the equation of state between T_n and x."""
+    if phase.hot == NO_PANEL:
+        return 0.0
+    return phase.table[_panel(phase, max(x, phase.low)) + NOISE]
+
+
+@inlined
+def _panel(phase: Phase, x: float) -> int:
+    table, row = phase.table, phase.hot if x >= 0.0 else phase.cold
+    while abs(x - table[row + START]) > abs(table[row + WIDTH]) and table[row + NEXT] != NO_PANEL:
         row = int(table[row + NEXT])
-        u = x - table[row + START]
+    return row
+
+
+@kernel
+def _on_panels(phase: Phase, x: float) -> tuple[float, float, float, float]:
+    table, row = phase.table, _panel(phase, x)
+    u = x - table[row + START]
     t = u / table[row + WIDTH]
     value = slope = half_curvature = 0.0
     for index in range(row + ROW - 1, row + COEFFICIENTS - 1, -1):

@@ -19,24 +19,26 @@ from .outcome import (
     Side,
     failure,
 )
-from .phase import Phase, state
+from .phase import Phase, noise, state
 from .waves import Wave, energy_flux, no_wave, rarefaction
 
 # Each step is held to this share of the tolerance; their errors add up.
 STEP_SHARE = 0.02
-# Errors die out along a rarefaction, and no root search amplifies them.
+# Below this, rounding outweighs the error of a step.
+FINEST_STEP = 2e-14
+# Errors die out along a rarefaction, and no root search amplifies them. A relativistic one is
+# longer, and gets less of this leeway.
 RAREFACTION_LEEWAY = 20.0
 
 
 @kernel
 def solve(symmetric: Phase, broken: Phase, v_wall: float, rtol: float) -> Outcome:
     """Solve for a wall speed in (0, 1), or for JOUGUET. `rtol` bounds the error of kappa."""
-    tolerance = STEP_SHARE * rtol
-    for _ in range(2):
-        outcome = _solve_once(symmetric, broken, v_wall, tolerance)
-        if not outcome.error > rtol:
-            break
-        tolerance = max(0.03 * tolerance, 10.0 * EPSILON)
+    tolerance = max(STEP_SHARE * rtol, FINEST_STEP)
+    outcome = _solve_once(symmetric, broken, v_wall, tolerance)
+    if outcome.error > rtol and tolerance > FINEST_STEP:
+        finer = _solve_once(symmetric, broken, v_wall, max(0.03 * tolerance, FINEST_STEP))
+        return finer if finer.error < outcome.error else outcome
     return outcome
 
 
@@ -92,7 +94,8 @@ def _completed(
     ahead, outer, doubt = front
     inner = no_wave(v_wall, behind.x, 0.0)
     if behind.boost > 0.0:
-        inner = rarefaction(broken, v_wall, behind.x, behind.boost, RAREFACTION_LEEWAY * tolerance)
+        leeway = RAREFACTION_LEEWAY / (1.0 + 3.0 * math.log1p(behind.boost))
+        inner = rarefaction(broken, v_wall, behind.x, behind.boost, leeway * tolerance)
         if inner.status != OK:
             return failure(inner.status, v_jouguet)
     kinetic, volume = inner.kinetic + outer.kinetic, v_wall * v_wall * v_wall
@@ -112,7 +115,8 @@ def _completed(
         return failure(FAILED, v_jouguet)
 
     # A doubt about the shell's size reaches the rarefaction only through the flux at the wall.
-    share = min(1.0, (abs(outer.kinetic) / kinetic) + 3.0 * (outer.xi - v_wall) / (1.0 - v_wall))
+    reach = min(3.0 * (outer.xi - v_wall) / (1.0 - v_wall), 30.0 * ahead.boost)
+    share = min(1.0, abs(outer.kinetic) / kinetic + reach)
     error = 4.0 * tolerance + 0.7 * outer.error
     if behind.boost > 0.0:
         error += 0.5 * RAREFACTION_LEEWAY * tolerance + 0.05 * inner.error
@@ -120,8 +124,8 @@ def _completed(
         error += 4.0 * doubt * share
     # Near the sound speed the wave is thin, and its width is a difference of rounded speeds.
     thickness = abs(v_wall - inner.xi) + (outer.xi - v_wall if mode != DETONATION else 0.0)
-    noise = EPSILON + broken.noise + (symmetric.noise if mode != DETONATION else 0.0)
-    error += 4.0 * noise * (4.0 + 1.0 / (thickness + EPSILON))
+    blur = noise(symmetric, ahead.x) + max(noise(broken, behind.x), noise(broken, inner.x))
+    error += 4.0 * (EPSILON + blur) * (4.0 + 1.0 / (thickness + EPSILON))
     residual = abs(imbalance) / moved
     if not residual <= min(0.1, 1000.0 * error):
         return failure(FAILED, v_jouguet)

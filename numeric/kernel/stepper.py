@@ -38,9 +38,10 @@ def fluid_equations(xi: Any, gap: Any, boost: Any, w: Any, cs2: Any) -> tuple[An
     lag = boost * gap
     mu = (xi - lag) / (1 + lag)
     softness = 1 / cs2
-    rapidity_rate = boost / (1 + 2 * boost)
+    doppler = 1 / (1 + 2 * boost)
+    rapidity_rate = boost * doppler
     gamma2_v2 = boost * rapidity_rate
-    xi_rate = xi * (1 + lag) * (mu * mu * softness - 1) * (0.5 - rapidity_rate)
+    xi_rate = xi * (1 + lag) * (mu * mu * softness - 1) * doppler / 2
     x_rate = mu * rapidity_rate
     heating = (gamma2_v2 + (1 + gamma2_v2) * softness) * x_rate
     energy_rate = w * (heating + 2 * (1 + boost) * rapidity_rate * rapidity_rate)

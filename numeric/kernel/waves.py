@@ -47,12 +47,15 @@ def rarefaction(phase: Phase, v_wall: float, x: float, at_wall: float, tolerance
     width, error_sum, status, steps = first_width(tolerance), 0.0, FAILED, 0
     # From a sonic point xi hardly moves at first, so its own change is too strict a scale.
     least_shift = 0.1 * (1.0 - v_wall) * slopes[0].imag
+    # In a barely supersonic hybrid the rate of xi is mostly rounding, which is no step error.
+    rounding = 4.0 * EPSILON * (1.0 - v_wall) / tolerance
+    least_kinetic = rounding * energy_flux(phase, x, boost) * boost / (1.0 + boost)
     while steps < MAX_STEPS:
         steps += 1
         # An error made late spoils only the little that is left.
         relief = at_wall / boost
-        shift, cooling = least_shift + abs(point.real), abs(point.imag - x)
-        done = (shift * relief, cooling * math.sqrt(relief), abs(integrals.real))
+        shift, cooling = least_shift + rounding + abs(point.real), abs(point.imag - x)
+        done = (shift * relief, cooling * math.sqrt(relief), least_kinetic + abs(integrals.real))
         move, gain, error = step(phase, v_wall, boost, point, slopes, -width, done)
         if error <= tolerance:
             boost, point, integrals = boost * math.exp(-width), point + move, integrals - gain

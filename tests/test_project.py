@@ -1,0 +1,68 @@
+"""The rules of the code base, and the manual's examples."""
+
+import ast
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from support import ROOT, cli
+
+import pseudotrace as pt
+from pseudotrace.numeric.status import Status
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = {"numeric": set(), "symbolic": {"numeric"}, "derivations": {"numeric", "symbolic"}}
+
+
+def nodes(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        yield from ((path, node) for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_those_below_it(layer):
+    for path, node in nodes(layer):
+        if isinstance(node, ast.ImportFrom) and node.level >= len(path.relative_to(ROOT).parts):
+            assert (node.module or "").split(".")[0] in LAYERS[layer], path
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            modules = [getattr(node, "module", None) or alias.name for alias in node.names]
+            barred = {"pseudotrace", *["sympy"] * (layer == "numeric")}
+            assert not barred & {module.split(".")[0] for module in modules}, path
+
+
+def test_no_text_is_run_and_one_module_lambdifies():
+    callers = {}
+    for path, node in (found for folder in (*LAYERS, "interface") for found in nodes(folder)):
+        if isinstance(node, ast.Call):
+            name = getattr(node.func, "attr", getattr(node.func, "id", None))
+            callers.setdefault(name, set()).add(path.name)
+    assert not {"eval", "exec", "sympify", "parse_expr", "fork", "signal", "alarm"} & set(callers)
+    assert callers["lambdify"] == {"bridge.py"}
+
+
+def test_every_public_name_and_status_is_in_the_manual():
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    for name in pt.__all__:
+        assert getattr(pt, name).__doc__
+        assert re.search(rf"`(pt\.)?{name}\b", manual), name
+    assert [status.word for status in Status if f"`{status.word}`" not in manual] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run(page):
+    """A `toml` or `csv` block that starts with a file name is saved; `console` output must match."""
+    text, names = page.read_text("utf-8"), {}
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if language in ("toml", "csv") and code.startswith("# "):
+            Path(code.split()[1]).write_text(code, "utf-8")
+        elif language == "python":
+            exec(code, names)  # noqa: S102
+        elif language == "console":
+            for session in re.split(r"^\$ ", code, flags=re.MULTILINE)[1:]:
+                command, *expected = session.splitlines()
+                fails = any(line.startswith(("No solution", "refuted")) for line in expected)
+                printed = cli(*shlex.split(command, comments=True)[1:], status=int(fails)).output
+                assert [line for line in expected if line != "..." and line not in printed] == []
