@@ -11,7 +11,8 @@ pressures = topic.premise(
     "p_b == a_minus*T^4/3",
 )
 topic.step(
-    r"The energy densities follow, and the trace $e - 3p$ is $4\epsilon$ in one phase and zero in the other.",
+    r"The energy densities follow, and the trace $e - 3p$ is $4\epsilon$ in one phase and zero "
+    r"in the other.",
     "T*diff(p_s, T) - p_s == a_plus*T^4 + epsilon",
     "T*diff(p_b, T) - p_b == a_minus*T^4",
     using=[pressures],
@@ -22,7 +23,8 @@ topic.step(
     using=[pressures, "p_s - p_b == 0"],
 )
 at_wall = topic.premise(
-    r"At the wall, write everything through $w_+$, the strength $\alpha_\epsilon$ and the ratio $r$.",
+    r"At the wall, write everything through $w_+$, the strength $\alpha_\epsilon$ and "
+    r"the ratio $r$.",
     "epsilon == 3*alpha_eps*w_plus/4",
     "w_minus == w_plus/r",
     "p_plus == w_plus/4 - epsilon",
@@ -37,7 +39,8 @@ topic.step(
     using=[first_form, at_wall],
 )
 topic.step(
-    r"With the efficiency $\kappa = \rho/\epsilon$, the kinetic energy fraction of a detonation is the familiar one.",
+    r"With the efficiency $\kappa = \rho/\epsilon$, the kinetic energy fraction of a detonation is "
+    r"the familiar one.",
     "kappa*epsilon/e_plus == kappa*alpha_eps/(1 + alpha_eps)",
     using=[at_wall],
 )

@@ -35,8 +35,9 @@ effective = topic.premise(
     "alpha_eff == al + sigma*delta_p^2/(6*cs2^2*w_b*w_plus)",
 )
 topic.step(
-    r"The matching equation keeps its form. Since $\delta p$ is of first order in the strength, the "
-    "pseudotrace matching is wrong only at second order, and the corrected one at third.",
+    r"The matching equation keeps its form. Since $\delta p$ is of first order in the "
+    r"strength, the pseudotrace matching is wrong only at second order, and the corrected "
+    r"one at third.",
     equation(
         v_plus / v_minus, closed_forms.speed_ratio(sp.Symbol("alpha_eff"), cs2, v_plus * v_minus)
     ),

@@ -42,12 +42,14 @@ projected = topic.step(
     using=[conservation, enthalpy, *RANGES],
 )
 sound = topic.premise(
-    r"The sound speed links the two, and $\mu$ is the fluid's speed relative to a point of fixed $\xi$.",
+    r"The sound speed links the two, and $\mu$ is the fluid's speed relative to a point of "
+    r"fixed $\xi$.",
     "dp == cs2*de",
     "mu == (xi - v)/(1 - xi*v)",
 )
 decoupled = topic.step(
-    "The equation for $v$ then holds $w$ only through the sound speed, and decouples if that is constant.",
+    "The equation for $v$ then holds $w$ only through the sound speed, and decouples if that "
+    "is constant.",
     "2*v/xi == (1 - v*xi)*(mu^2/cs2 - 1)*dv/(1 - v^2)",
     "dw/w == (1/cs2 + 1)*mu*dv/(1 - v^2)",
     using=[projected, sound, enthalpy, *RANGES],

@@ -22,8 +22,8 @@ def _rate(formula: sp.Expr, order: int) -> sp.Expr:
 
 
 stationary = topic.premise(
-    r"Take two fields, with a minimum $\phi(T)$, $\chi(T)$, and $p = -\mathcal{F}$ there. Subscripts "
-    "are partial derivatives and primes total ones.",
+    r"Take two fields, with a minimum $\phi(T)$, $\chi(T)$, and $p = -\mathcal{F}$ "
+    r"there. Subscripts are partial derivatives and primes total ones.",
     "F_phi == 0",
     "F_chi == 0",
 )
@@ -45,8 +45,10 @@ second = topic.step(
 )
 topic.step(
     r"Solving for that motion gives $p'' = -(\mathcal{F}_{TT} - \mathcal{F}_{T\phi} H^{-1} "
-    r"\mathcal{F}_{\phi T})$, with the Hessian $H$. It diverges at a spinodal, where $c_s^2 = p'/(T p'')$ vanishes.",
-    "ddp == -F_TT + (F_chichi*F_Tphi^2 - 2*F_phichi*F_Tphi*F_Tchi + F_phiphi*F_Tchi^2)/(F_phiphi*F_chichi - F_phichi^2)",
+    r"\mathcal{F}_{\phi T})$, with the Hessian $H$. It diverges at a spinodal, where $c_s^2 = "
+    r"p'/(T p'')$ vanishes.",
+    "ddp == -F_TT + (F_chichi*F_Tphi^2 - 2*F_phichi*F_Tphi*F_Tchi + "
+    "F_phiphi*F_Tchi^2)/(F_phiphi*F_chichi - F_phichi^2)",
     using=[second, stays],
 )
 topic.step(

@@ -12,7 +12,8 @@ topic = Topic("A constant sound speed in the broken phase")
 _exponent = "cs2 == 1/(nu - 1)"
 
 model = topic.premise(
-    r"The $\nu$-model keeps the symmetric phase of the bag model, and frees the power of the broken one.",
+    r"The $\nu$-model keeps the symmetric phase of the bag model, and frees the power of "
+    r"the broken one.",
     "p_s == a_plus*T^4/3 - epsilon",
     "p_b == a_minus*T^nu/3",
     "e_s == T*diff(p_s, T) - p_s",

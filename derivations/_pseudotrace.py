@@ -32,7 +32,8 @@ matching = topic.step(
 )
 topic.step(
     r"The jump of the enthalpy follows from that of the pressure, so $\rho/w_+$ and "
-    r"$\kappa = 4\rho/D\bar\theta$ depend on the model only through $\alpha_{\bar\theta}$ and $c_s$.",
+    r"$\kappa = 4\rho/D\bar\theta$ depend on the model only through "
+    r"$\alpha_{\bar\theta}$ and $c_s$.",
     equation(
         "-(Delta_e + Delta_p)/w_plus",
         closed_forms.enthalpy_rise(al, cs2, -sp.Symbol("Delta_p") / w_plus),

@@ -18,8 +18,9 @@ def _trace() -> sp.Expr:
 
 
 topic.step(
-    r"The abstract divides the pseudotrace by the enthalpy of the broken phase. The definition, and "
-    r"the matching equation, need that of the symmetric one. The two differ by $\psi = w_b/w_s$.",
+    r"The abstract divides the pseudotrace by the enthalpy of the broken phase. The "
+    r"definition, and the matching equation, need that of the symmetric one. The two differ by "
+    r"$\psi = w_b/w_s$.",
     "(Dw - (1 + 1/cs2)*Dp)/(3*w_b) == alpha_bar/psi",
     using=[definitions, "w_b == psi*w_s"],
 )

@@ -29,7 +29,8 @@ topic.step(
     using=[minimum],
 )
 topic.step(
-    r"At $T_c$ the minimum lies at $\phi = E T_c$, level with the origin: $T_c$ is the critical temperature.",
+    r"At $T_c$ the minimum lies at $\phi = E T_c$, level with the origin: $T_c$ is the critical "
+    r"temperature.",
     "F_b == F_s",
     means=[
         equation(parse("E*T_c"), _phi_min),

@@ -18,10 +18,12 @@ from ..symbolic.sheet import Section, Sheet
 _POINTS = 12
 _STYLE = Style(
     {
-        "al": r"\alpha_{\bar\theta}", "alpha_eps": r"\alpha_\epsilon", "alpha_eff": r"\alpha_{\mathrm{eff}}",
+        "al": r"\alpha_{\bar\theta}", "alpha_eps": r"\alpha_\epsilon",
+        "alpha_eff": r"\alpha_{\mathrm{eff}}",
         "Dp": "Dp", "De": "De", "Dw": "Dw", "Delta_p": r"\Delta p", "Delta_e": r"\Delta e",
         "delta_p": r"\delta p", "delta_e": r"\delta e", "T_00": "T^{00}", "T_0r": "T^{0r}",
-        "T_rr": "T^{rr}", "F_b": r"\mathcal{F}_b", "F_s": r"\mathcal{F}_s", "phi_min": r"\phi_{\mathrm{min}}",
+        "T_rr": "T^{rr}", "F_b": r"\mathcal{F}_b", "F_s": r"\mathcal{F}_s",
+        "phi_min": r"\phi_{\mathrm{min}}",
         "dphi": r"\phi'", "dchi": r"\chi'", "ddp": "p''", "dp_dT": "p'",
         **{f"d{name}": rf"\partial_\xi {name}" for name in "vpwe"},
         **{f"F_{a}": rf"\mathcal{{F}}_{{{b}}}" for a, b in {

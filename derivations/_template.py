@@ -40,7 +40,8 @@ topic.step(
 )
 topic.step(
     "A shock is a wall of zero strength, so the speeds on its two sides multiply to the squared "
-    "sound speed. With a varying sound speed this is only approximate, and the solver does not use it.",
+    "sound speed. With a varying sound speed this is only approximate, and the solver "
+    "does not use it.",
     "v_plus*v_minus == 1/(mu - 1)",
     using=[
         "v_plus*v_minus - (w_plus/mu - w_minus/mu)/(w_plus - w_minus - w_plus/mu + w_minus/mu) == 0"

@@ -9,7 +9,8 @@ direction = topic.premise(
     "V == lambda*phi^4/4 + (k*T^2 - m^2)*phi^2/2",
 )
 topic.step(
-    r"At its minimum it adds a square to the pressure, with $b = m^2/(2\sqrt\lambda)$ and $c = k/(2\sqrt\lambda)$.",
+    r"At its minimum it adds a square to the pressure, with $b = m^2/(2\sqrt\lambda)$ and "
+    r"$c = k/(2\sqrt\lambda)$.",
     "-V == (b - c*T^2)^2",
     using=[
         direction,
@@ -32,7 +33,8 @@ topic.step(
 )
 sound = topic.step(
     "The sound speed of the broken phase varies with the temperature.",
-    "cs2_b == (T^2*(a + 3*c_minus^2) - 3*b_minus*c_minus)/(3*T^2*(a + 3*c_minus^2) - 3*b_minus*c_minus)",
+    "cs2_b == (T^2*(a + 3*c_minus^2) - 3*b_minus*c_minus)/(3*T^2*(a + 3*c_minus^2) - "
+    "3*b_minus*c_minus)",
     using=[model, "cs2_b == diff(p_b, T)/(T*diff(p_b, T, 2))"],
 )
 topic.step(

@@ -79,7 +79,7 @@ def _mirrored(source: Formulas | Tables, transitions: ExactTransitions) -> Array
 
 @quiet
 def table_error(source: Tables, T_n: Array, walls: Array, kappa: Array, compiled: bool) -> Array:
-    """Three times the spread of kappa over other readings of the table; 1 if one has no solution."""
+    """Three times the spread of kappa over other readings of the table; 1 if one fails."""
     index, spread = np.arange(len(T_n)), np.zeros(len(T_n))
     for variant in source.variants:
         transitions = ExactTransitions(variant.pair((), T_n), compiled)

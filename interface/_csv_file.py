@@ -129,7 +129,8 @@ class CsvFile:
                     continue
                 if any(cells[width:]) or (len(cells) < width and self._delimiter == _SPACES):
                     raise InputError(
-                        f"Line {position} of {self.path} has {len(cells)} cells, but the header has "
+                        f"Line {position} of {self.path} has {len(cells)} cells, but "
+                        "the header has "
                         f"{width}. Write decimals with a point, and give every cell (nan if empty)."
                     )
                 yield position, cells[:width] + [""] * (width - len(cells))

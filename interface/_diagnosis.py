@@ -24,7 +24,8 @@ def no_transition(
     source: Formulas | Tables, values: Sequence[Any], pair: PhasePair, status: Status
 ) -> NoTransition:
     if status == Status.ABOVE_CRITICAL:
-        cause = f"the symmetric phase is the deeper one. {_above(Coexistence(pair).critical_temperature())}"
+        T_c = Coexistence(pair).critical_temperature()
+        cause = f"the symmetric phase is the deeper one. {_above(T_c)}"
     elif status == Status.NEGATIVE_STRENGTH:
         cause = "alpha_bar is not positive, so nothing drives a bubble. Check which phase is which."
     elif status == Status.UNPHYSICAL_PHASE:
@@ -139,4 +140,5 @@ def _around_largest_jump(source: Formulas, values: Sequence[Any], grid: Array) -
     place[minima.point[by_depth]] = minima.state.fields[by_depth]
     size = abs(place).sum(1)
     jump = np.nan_to_num(abs(np.diff(place, axis=0)).sum(1) / (size[1:] + size[:-1]))
-    return np.geomspace(*grid[np.argmax(jump) :][:2], 16)
+    before = np.argmax(jump)
+    return np.geomspace(grid[before], grid[before + 1], 16)

@@ -48,7 +48,8 @@ def exact_number(name: str, value: Any) -> Any:
 def number(name: str, value: Any) -> float:
     if isinstance(value, float) and math.isfinite(value):
         return float(value)
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300:
+    is_plain = isinstance(value, Real) and not isinstance(value, bool)
+    if is_plain and abs(value) < 1e300:
         return float(value)
     return float(exact_number(name, value).evalf(20))
 

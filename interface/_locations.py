@@ -70,14 +70,15 @@ def _at(source: Formulas, values: list[Any], T: Array) -> list[Location] | None:
     pairs, first, counts = np.unique(
         np.argmin(distances, axis=2), axis=1, return_index=True, return_counts=True
     )
-    point = first[np.argmax(counts)]
+    # Odd sample values can restore a symmetry on cooling, or open a well at the opposite sign.
+    usual = fields[1][first].any(axis=1) & ((fields[0] * fields[1])[first].sum(axis=1) >= 0)
+    best = np.argmax(counts + len(valid) * usual)
+    point = first[best]
     return [
         source.stationary[candidate]
         if distance[point, candidate] <= 1e-6 * length(side[point])
         else _zeros_by_symmetry(source, side[point])
-        for candidate, distance, side in zip(
-            pairs[:, np.argmax(counts)], distances, fields, strict=True
-        )
+        for candidate, distance, side in zip(pairs[:, best], distances, fields, strict=True)
     ]
 
 

@@ -58,7 +58,7 @@ class Model:
         name: str = "Model",
         latex: Named = None,
     ) -> Model:
-        """A model from F(fields, T), as text or SymPy. The keywords mirror a model file's tables."""
+        """A model from F(fields, T), as text or SymPy. Keywords mirror a model file's tables."""
         theory = parts.theory_of(
             {"the free energy": free_energy}, fields or (), definitions, phases
         )
@@ -138,7 +138,7 @@ class Model:
         return replace(self, _defaults=defaults, _subtract_vacuum=subtract)
 
     def derive(self) -> Thermodynamics:
-        """p, w, e, cs2, the trace and the pseudotrace of each phase, and the strengths, in SymPy."""
+        """Each phase's p, w, e, cs2, trace and pseudotrace, and the strengths, in SymPy."""
         from ._locations import locations
         from .symbolic.thermodynamics import derive
 
@@ -229,9 +229,10 @@ class Model:
         values = dict(zip(self._values, float_values([*self._values.values()]), strict=True))
         values.update(varied or {})
         if missing := [name for name in self._source.parameters if name not in values]:
+            hint = parts.misreading_hint(self._theory, missing[0], values)
             raise InputError(
-                f"No value for the parameter {', '.join(missing[:20])}. Give one under [parameters] "
-                f"or with --set {missing[0]}=VALUE.{parts.misreading_hint(self._theory, missing[0], values)}"
+                f"No value for the parameter {', '.join(missing[:20])}. Give one under "
+                f"[parameters] or with --set {missing[0]}=VALUE.{hint}"
             )
         return [values[name] for name in self._source.parameters]
 

@@ -28,9 +28,9 @@ _TABLES = {
     ),
 }
 _OPENING = (
-    "Every number, curve and proof here was computed by pseudotrace from its bundled models. In the "
-    "tables, our value is given to one more digit than Giese, Konstandin and van de Vis print, "
-    "with theirs in brackets. {outcome}\n"
+    "Every number, curve and proof here was computed by pseudotrace from its bundled "
+    "models. In the tables, our value is given to one more digit than Giese, Konstandin and van "
+    "de Vis print, with theirs in brackets. {outcome}\n"
 )
 
 

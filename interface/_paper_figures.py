@@ -66,13 +66,14 @@ def wall_speed_figure() -> Figure:
 FIGURES = {
     "figure1": (
         strengths_figure,
-        r"The efficiency of detonations in the $\nu$-model, from the full solver, against each of the "
-        r"four strengths. Models of different $\chi$ fall on one curve in the top row, nearly so in the second, and not at all in the others. Each curve "
-        r"starts at the critical temperature. The values of $\xi_w$, $c_s^2$ and $\chi$ are our choice.",
+        r"The efficiency of detonations in the $\nu$-model, from the full solver, against "
+        r"each of the four strengths. Models of different $\chi$ fall on one curve in the top "
+        r"row, nearly so in the second, and not at all in the others. Each curve starts at "
+        r"the critical temperature. The values of $\xi_w$, $c_s^2$ and $\chi$ are our choice.",
     ),
     "figure2": (
         wall_speed_figure,
-        r"The efficiency of detonations in the $\nu$-model against the wall speed. Each curve starts "
-        "at its Jouguet velocity.",
+        r"The efficiency of detonations in the $\nu$-model against the wall speed. Each "
+        r"curve starts at its Jouguet velocity.",
     ),
 }

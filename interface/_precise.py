@@ -101,7 +101,7 @@ def precise_kappa(
             guess = guess._replace(x_minus=guess.x_minus + bubble._solution.shift)
         values = precise.PreciseSolver(*phases, guess, digits).solve(_wall(v_wall), mp.mpf(1))
         pairs = precise.closed_form_pairs(values, *phases)
-        checks = {name: precise.agreeing_digits(*pair, digits) for name, pair in pairs.items()}
+        checks = {name: precise.agreeing_digits(a, b, digits) for name, (a, b) in pairs.items()}
         # Without psi some quantities do not exist.
         values = {
             name: None if getattr(bubble, name, 0) is None else v for name, v in values.items()
@@ -172,7 +172,7 @@ def _vacuum_energy(broken: precise.Phase, model: Model, T_n: Any) -> Any:
 
 
 def _check(digits: Any) -> None:
-    if not isinstance(digits, Integral) or not 1 <= digits <= precise.MOST_DIGITS:
+    if not isinstance(digits, Integral) or not 1 <= int(digits) <= precise.MOST_DIGITS:
         raise InputError(
             f"digits is {digits!r}. Give a whole number from 1 to {precise.MOST_DIGITS}."
         )

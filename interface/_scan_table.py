@@ -82,7 +82,9 @@ def summary(statuses: Counter[str]) -> str:
 
 def joined(names: list[str], parts: list[Columns]) -> Columns:
     """One column at a time, so that the parts are freed as it goes."""
-    return {name: np.concatenate([part.pop(name) for part in parts] or [[]]) for name in names}
+    return {
+        name: np.concatenate([part.pop(name) for part in parts] or [np.empty(0)]) for name in names
+    }
 
 
 def read_scan(path: str | PathLike[str]) -> ScanTable:
@@ -96,7 +98,8 @@ def read_scan(path: str | PathLike[str]) -> ScanTable:
         with open(path, newline="", encoding="utf-8-sig") as file:
             # A line with no end was cut off while it was written.
             rows = csv.reader(line for line in file if line.endswith(("\n", "\r")))
-            names, parts = list(map(_scan_file.unguarded, next(rows, []))), []
+            names = list(map(_scan_file.unguarded, next(rows, [])))
+            parts: list[dict[str, Any]] = []
             while block := [row for row in islice(rows, 65536) if row]:
                 parts.append(dict(zip(names, zip(*block, strict=True), strict=True)))
                 for name in set(names) & set(MEANINGS):

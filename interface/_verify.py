@@ -39,10 +39,10 @@ def verify(
     seconds = _inputs.positive("timeout", timeout, below=1e6)
     latest = Verdict("undecided", "Nothing was settled.")
     try:
-        for latest in results_within(
+        for verdict in results_within(
             seconds, _verdicts, problem, None if model is None else as_model(model)
         ):
-            pass
+            latest = verdict
     except Unfinished as reason:
         latest = replace(latest, method=f"{latest.method} {reason}")
     return replace(latest, claim=" ".join(str(claim).split()))
@@ -82,7 +82,8 @@ def _about(model: Model, problem: Problem) -> Problem:
         if shared or any(n.endswith(f"_{side[0]}") for n in used)
     ]
     problem = problem.mapped(lambda side: substituted(side, quantities))
-    minima, centre = {}, {sp.Symbol(name): value for name, value in model._values.items()}
+    minima: dict[sp.Symbol, Any] = {}
+    centre = {sp.Symbol(name): value for name, value in model._values.items()}
     centre.update({T: model._defaults["T_n"]} if "T_n" in model._defaults else {})
     for side in sides:
         phase: PhaseFormulas = getattr(thermo, side)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final
 
 import numpy as np
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 __all__ = ["comparison", "phases", "profile", "scan", "spectrum", "wall_speeds"]
 
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7")
-_DASHES = ("-", "--", "-.", ":")
+_DASHES: Final = ("-", "--", "-.", ":")
 _MODE_LOOKS = {"deflagration": 1, "hybrid": 2, "detonation": 0}
 _PROFILE_LABELS = {"v": "fluid speed $v$", "w": "enthalpy $w/w_n$", "T": "temperature $T/T_n$"}
 
@@ -187,7 +187,7 @@ def _numeric(table: ScanTable, name: str) -> Array:
 
 
 def _scale(values: Array, spacing: bool = False) -> str:
-    """Logarithmic for positive values over decades; with `spacing`, only if they crowd at the low end."""
+    """Logarithmic for positive values over decades; with `spacing`, only if most are low."""
     finite = values[np.isfinite(values)]
     wide = (
         len(finite) and finite.min() > 0 and finite.max() > (8 if spacing else 100) * finite.min()

@@ -1,1 +1,1 @@
-"""Wall matching, fluid equations and thermal functions in numbers. Internal; never imports SymPy."""
+"""Wall matching, fluid equations and thermal functions. Internal; never imports SymPy."""

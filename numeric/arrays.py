@@ -16,7 +16,8 @@ from .errors import InputError
 
 Array = NDArray[Any]
 Columns = dict[str, Array]
-_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 # Solvers mark failed points with NaN on purpose, and check for it.
 quiet = np.errstate(all="ignore")

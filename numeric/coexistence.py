@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -40,7 +41,7 @@ class Coexistence:
         for cold, hot in chains:
             cold.grow(np.zeros(1, int), np.array([math.log(SPAN)]))
             hot.grow(np.zeros(1, int), np.array([math.log(SPAN)]))
-        self.symmetric, self.broken = (self._extent(*both, table) for both in chains)
+        self.symmetric, self.broken = (self._extent(cold, hot, table) for cold, hot in chains)
 
     def _extent(self, cold: Chain, hot: Chain, table: Table) -> Extent:
         low, high = float(cold.x[0]), float(hot.x[0])
@@ -68,7 +69,7 @@ class Coexistence:
         below = lead(0.0) > 0
         edge = min(old.high, new.high) if below else max(old.low, new.low)
         grid = (edge * np.linspace(0, 1, 400) ** 2).tolist()
-        for near, far in zip(grid, grid[1:], strict=False):
+        for near, far in itertools.pairwise(grid):
             # Where shared terms dwarf the difference, its sign is only rounding.
             clear = abs(lead(far)) > 1e-11 * state(old, far)[2]
             if clear and (lead(far) > 0) != below:

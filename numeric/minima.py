@@ -93,7 +93,7 @@ def _rays(even: tuple[bool, ...]) -> Array:
     # Odd powers bring directions close to the coordinate planes, where minima often lie.
     spread[1::2] **= 5
     rays = np.concatenate([np.eye(count), -np.eye(count), spread])
-    return np.unique(np.where(even, abs(rays), rays) / length(rays)[:, None], axis=0)
+    return np.unique(np.where(even, np.abs(rays), rays) / length(rays)[:, None], axis=0)
 
 
 def _seeds(potential: Potential, points: Array, T: Array, unit: Array) -> tuple[Array, Array]:

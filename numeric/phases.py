@@ -57,8 +57,8 @@ def track(potential: Potential, start: PhaseState, candidate: Array | None = Non
 def phases_of_pressures(symmetric: Potential, broken: Potential, T_n: Array) -> PhasePair:
     """Each potential is minus a pressure, and has no fields."""
     points, none = np.arange(len(T_n)), np.empty((len(T_n), 0))
-    tracks = [track(phase, settle(phase, points, T_n, none)) for phase in (symmetric, broken)]
-    return paired(T_n, *tracks, _vacuum_energy(broken, T_n, none))
+    old, new = (track(phase, settle(phase, points, T_n, none)) for phase in (symmetric, broken))
+    return paired(T_n, old, new, _vacuum_energy(broken, T_n, none))
 
 
 @quiet
@@ -96,7 +96,8 @@ def found_phases(potential: Potential, T_n: Array) -> PhasePair:
         candidate = np.full(len(T_n), NO_CANDIDATE)
         candidate[two] = minima.candidate[chosen]
         tracks.append(track(potential, start, candidate))
-    pair = paired(T_n, *tracks, _vacuum_energy(potential, T_n, tracks[1].start.fields))
+    old, new = tracks
+    pair = paired(T_n, old, new, _vacuum_energy(potential, T_n, new.start.fields))
     pair.status[counts > 2] = Status.AMBIGUOUS_PHASES
     return pair
 

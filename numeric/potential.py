@@ -112,7 +112,7 @@ class Curvature:
         if fields.shape[1] == 1:
             self.eigenvalues, self._axes = at.hessian[:, 0], np.ones_like(at.hessian)
             return
-        finite = np.isfinite(at.hessian).all(axis=(1, 2))
+        finite = np.asarray(np.isfinite(at.hessian).all(axis=(1, 2)))
         eigenvalues, self._axes = np.linalg.eigh(np.where(finite[:, None, None], at.hessian, 0.0))
         radial = np.einsum("mi,mij,mj->m", fields, at.hessian, fields) / (fields**2).sum(1)
         coupling = abs(self._along_axes(at.mixed))
@@ -152,7 +152,11 @@ def settle(potential: Potential, index: Array, T: Array, guess: Array) -> PhaseS
         size, scale = length(step), np.maximum(length(fields), length(guess[active]))
         gain, thermal = abs((step * at.gradient).sum(1)), T[active] * (at.own[1] + at.common[1])
         stalled = (size < 1e-7 * scale) & (size > 0.3 * previous)
-        done = (size <= 1e-14 * scale + 1e6 * _NUDGE * T[active]) | (gain <= 1e-30 * abs(thermal)) | stalled
+        done = (
+            (size <= 1e-14 * scale + 1e6 * _NUDGE * T[active])
+            | (gain <= 1e-30 * abs(thermal))
+            | stalled
+        )
         done &= stiffness > 0
         drift = T[active, None] * curvature.downhill(at.mixed)
         state = _thermodynamics(at, T[active], fields, drift, stiffness)

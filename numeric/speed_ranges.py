@@ -15,8 +15,13 @@ from .transitions import Transitions
 
 # Speeds are searched in their logit, which resolves both ends of (0, 1).
 _GRID = np.concatenate(
-    [[1e-6, 1e-3, 0.02], np.arange(0.05, 0.45, 0.05), np.arange(0.45, 0.8, 0.01)]
-    + [np.arange(0.8, 0.99, 0.025), 1 - np.logspace(-2, -12, 11)]
+    [
+        np.array([1e-6, 1e-3, 0.02]),
+        np.arange(0.05, 0.45, 0.05),
+        np.arange(0.45, 0.8, 0.01),
+        np.arange(0.8, 0.99, 0.025),
+        1 - np.logspace(-2, -12, 11),
+    ]
 )
 
 

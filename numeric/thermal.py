@@ -61,6 +61,7 @@ def precise_thermal_function(y: Any, fermion: bool) -> tuple[Any, Any, Any]:
     digits = max(mp.mp.dps, _FLOAT_DIGITS) + 10
     with mp.workdps(digits):
         point = np.array([mp.re(y) or mp.mpf(10) ** (-4 * digits)], dtype=object)
+        values: Any
         if point[0] > _SERIES_UP_TO:
             values = _by_quadrature(point, fermion, digits, _MPMATH)
         else:
@@ -92,7 +93,7 @@ def _by_quadrature(y: Array, fermion: bool, digits: int, lib: Any) -> tuple[Arra
 
 @cache
 def _mode_constants(fermion: bool, count: int, digits: int) -> tuple[Any, Any, Array, Array]:
-    """pi, ln(a) of the logarithmic term, count + 1 frequencies, and the series of all the others."""
+    """pi, ln(a) of the logarithmic term, count + 1 frequencies, and the series of the rest."""
     with _PRECISION_LOCK, mp.workdps(digits + 5):
         first = mp.mpf(0.5 if fermion else 1)
         frequencies = [2 * mp.pi * (first + n) for n in range(count + 1)]

@@ -25,6 +25,8 @@ _TRIES = ((50, 80), (200, 260))
 # Rounding noise has a random sign, so many runs must agree before a point counts as a failure.
 _CONFIRMATIONS = 10
 HOLDS, FAILS, UNCLEAR, OUTSIDE = range(4)
+# (left, right, difference) at rising precisions.
+Results = list[tuple[Any, Any, Any]]
 
 
 class Trial(NamedTuple):
@@ -47,12 +49,13 @@ class Search:
     def trials(self, wanted: int) -> Iterator[Trial]:
         """Trials until `wanted` of them hold, then a hunt around the closest calls."""
         held: list[Trial] = []
-        for point in islice(
-            self._sampler.points(), 400 + 15 * wanted if self._problem.symbols else 1
-        ):
+        unclear, attempts = 0, 400 + 15 * wanted if self._problem.symbols else 1
+        for point in islice(self._sampler.points(), attempts):
             yield (trial := self._tried(point))
             held += [trial] * (trial.outcome == HOLDS)
-            if len(held) == wanted:
+            # Unclear points cost the most, since each is tried at every precision.
+            unclear += trial.outcome == UNCLEAR
+            if len(held) == wanted or unclear == 3 * wanted:
                 break
         if self._equations or not self._problem.symbols:
             return
@@ -117,11 +120,7 @@ class Search:
             )
             outcome = _compared(relation, results, exact)
             if outcome == FAILS and is_claim:
-                left, right = (_short(side, 20) for side in results[-1][:2])
-                reason = f"the sides are {left} and {right}"
-                if settled([difference for _, _, difference in results]):
-                    reason += f", a difference of {_short(results[-1][2], 6)}"
-                reason += f", confirmed with {precisions[0]} and {precisions[-1]} digits"
+                reason = _reason(relation, results, exact, precisions)
                 return Trial(FAILS, point, 0, self._shown(place), reason)
             if outcome != HOLDS:
                 return Trial(OUTSIDE if outcome == FAILS else UNCLEAR, point)
@@ -136,7 +135,7 @@ class Search:
     def _solved(
         self, place: dict[sp.Symbol, Any], unknowns: list[sp.Symbol]
     ) -> dict[sp.Symbol, Any]:
-        """Newton's method on the given equations, which must converge in the step, not the residual."""
+        """Newton's method on the givens, which must converge in the step, not the residual."""
         if not unknowns:
             return place
 
@@ -168,6 +167,19 @@ class Search:
         return dict(sorted(shown.items()))
 
 
+def _reason(
+    relation: Relation, results: Results, exact: Point | None, precisions: Sequence[int]
+) -> str:
+    left, right, difference = results[-1]
+    sides = f"the sides are {_short(left, 20)} and {_short(right, 20)}"
+    if settled([result[2] for result in results]):
+        sides += f", a difference of {_short(difference, 6)}"
+    elif (sign := _exact_sign(relation, exact)) is not None:
+        order = ("equal to", "above", "below")[sign]
+        return f"{sides}, and in exact arithmetic the left is {order} the right"
+    return f"{sides}, confirmed with {precisions[0]} and {precisions[-1]} digits"
+
+
 def _short(value: Any, digits: int) -> str:
     return str(mp.nstr(mp.chop(value, 1e-30 * abs(value)), digits))
 
@@ -178,8 +190,8 @@ def _text(value: Any) -> str:
     return str(value.evalf(30)) if value.has(sp.CRootOf) else to_text(value)
 
 
-def _compared(relation: Relation, results: list[tuple[Any, Any, Any]], exact: Point | None) -> int:
-    """HOLDS, FAILS or UNCLEAR, from (left, right, difference) at rising precisions."""
+def _compared(relation: Relation, results: Results, exact: Point | None) -> int:
+    """HOLDS, FAILS or UNCLEAR."""
     left, right, difference = results[-1]
     ordered = relation.sign not in ("==", "!=")
     if ordered and not (is_real(left) and is_real(right)):
@@ -196,16 +208,20 @@ def _compared(relation: Relation, results: list[tuple[Any, Any, Any]], exact: Po
         # Zero on both sides shows as noise that falls as the precision rises.
         agree = abs(left) + abs(right) <= 1e-20 * (abs(results[0][0]) + abs(results[0][1]))
         agree = agree and abs(difference) <= mp.mpf(10) ** -DIGITS
-    if agree and 0 in ALLOWED[relation.sign]:
-        return HOLDS if relation.sign == "==" or _exactly_equal(relation, exact) else UNCLEAR
-    return FAILS if _exactly_equal(relation, exact) and 0 not in ALLOWED[relation.sign] else UNCLEAR
+    if agree and relation.sign == "==":
+        return HOLDS
+    sign = _exact_sign(relation, exact)
+    return UNCLEAR if sign is None else HOLDS if sign in ALLOWED[relation.sign] else FAILS
 
 
-def _exactly_equal(relation: Relation, exact: Point | None) -> bool:
+def _exact_sign(relation: Relation, exact: Point | None) -> int | None:
+    """The sign of left - right at a rational point, where exact arithmetic gives it cheaply."""
     if exact is None:
-        return False
+        return None
     try:
         difference = substitute(relation.left - relation.right, exact)
     except InputError:
-        return False
-    return difference == 0 or (size(difference) < 100 and vanishes(difference))
+        return None
+    if difference.is_Rational:
+        return int(sp.sign(difference))
+    return 0 if size(difference) < 100 and vanishes(difference) else None

@@ -10,9 +10,8 @@ from .vocabulary import GREEK, VARIANTS, letter_name
 
 # The other capitals, and omicron, look Latin and have no command.
 GREEK_COMMANDS = {name for name in GREEK if name.islower()} - {"omicron"}
-GREEK_COMMANDS |= set(
-    ["Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
-)
+_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+GREEK_COMMANDS |= set(_CAPITALS.split())
 
 _SPECIAL = {
     **{character: "\\" + character for character in "#$%&_{}"},
@@ -48,7 +47,7 @@ def _escaped(character: str) -> str:
         return character
     if letter_name(character) in GREEK_COMMANDS:
         return f"$\\{letter_name(character)}$"
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if base.isascii() and base.isalnum() and all(mark in _ACCENTS for mark in marks):
         return "".join(f"\\{_ACCENTS[mark]}{{" for mark in marks) + base + "}" * len(marks)
     return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -77,7 +77,7 @@ class Algebra:
 def vanishes(
     formula: sp.Expr, givens: Sequence[sp.Expr] = (), nonzero: Sequence[sp.Expr] = ()
 ) -> bool:
-    """Whether the formula is zero wherever it is defined, the givens vanish and `nonzero` do not."""
+    """Whether the formula is zero where it is defined, the givens vanish and `nonzero` do not."""
     if formula == 0:
         return True
     algebra = Algebra([formula, *givens])
@@ -134,7 +134,7 @@ def _follows(target: Any, equations: list[Any], never_zero: list[Any], helper: A
 
 
 def _eliminated(equations: list[Any], nonzero: set[Any], target: Any) -> tuple[list[Any], set[Any]]:
-    """Solve for each variable that an equation holds linearly, with a coefficient that is not zero."""
+    """Solve for each variable that an equation holds linearly, with a nonzero coefficient."""
     for equation in sorted(equations, key=len):
         for variable in (gen for gen in target.ring.gens if equation.degree(gen) == 1):
             slope, rest = equation.coeff_wrt(variable, 1), -equation.coeff_wrt(variable, 0)

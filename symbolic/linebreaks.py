@@ -15,7 +15,8 @@ LINE = 35.0
 _SIGNS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _WIDTHS = {
-    **dict.fromkeys("+-=<>", 1.25), **dict.fromkeys("mwMW", 0.95), **dict.fromkeys("(),'|/[]", 0.42),
+    **dict.fromkeys("+-=<>", 1.25), **dict.fromkeys("mwMW", 0.95),
+    **dict.fromkeys("(),'|/[]", 0.42),
     r"\left": 0.25, r"\right": 0.25, r"\sqrt": 1.05, r"\,": 0.17, r"\!": -0.17, r"\cdot": 0.75,
     r"\times": 1.25, r"\ln": 1.1, r"\Big": 0.2, r"\quad": 1.0,
     **dict.fromkeys((r"\mathrm", r"\mathcal", r"\operatorname", r"\mbox", r"\bar"), 0.0),
@@ -121,8 +122,8 @@ def _call(call: sp.Expr, printer: Printer, room: float) -> list[str]:
         sample = printer.doprint(
             call.func(*(sp.Symbol("X") if a is longest else a for a in call.args))
         )
-        head = {sp.exp: r"\exp", sp.Abs: r"\operatorname{abs}"}.get(call.func)
-        head, arguments = head or re.split(r"\{?\\left\(", sample)[0], (longest,)
+        special = {sp.exp: r"\exp", sp.Abs: r"\operatorname{abs}"}.get(call.func)
+        head, arguments = special or re.split(r"\{?\\left\(", sample)[0], (longest,)
     groups = [_pieces(argument, printer, max(room - 3, 12.0)) for argument in arguments]
     for group in groups[:-1]:
         group[-1] += ","

@@ -48,9 +48,9 @@ def read(text: str, at: int) -> Word | None:
     if stem is None:
         return None
     name, end, power = stem.name, stem.end, None
-    if text.startswith("lambda_", at) and not text[end + 1 : end + 2].isalnum():
-        if not text.startswith(("{", "\\"), end + 1):
-            return Word("lambda", end + 1)  # Python's way around its keyword.
+    following = text[end + 1 : end + 2]
+    if text.startswith("lambda_", at) and not (following.isalnum() or following in ("{", "\\")):
+        return Word("lambda", end + 1)  # Python's way around its keyword.
     if (raised := _POWER_FIRST.match(text, end)) and _SUBSCRIPT.match(text, raised.end()):
         end, power = raised.end(), int(raised[1] or raised[2])
     while match := _SUBSCRIPT.match(text, end):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 import warnings
@@ -214,7 +215,7 @@ class _Reader:
             refuse(self._text, head.start, "diff works only in claims. Write the derivative out.")
         function = FUNCTIONS[head.value]
         nodes = argument.value if argument.kind == "arguments" else [argument]
-        for left, right in zip(nodes, nodes[1:], strict=False):
+        for left, right in itertools.pairwise(nodes):
             digits = re.fullmatch("[0-9],[0-9]", self._text[left.end - 1 : right.start + 1])
             if digits and function.fewest == 1:
                 refuse(self._text, left.end, _DECIMAL_COMMA)

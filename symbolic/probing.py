@@ -68,9 +68,9 @@ def _value(node: sp.Expr, point: Mapping[sp.Symbol, Any], visit: Any) -> Any:
     if node.is_Mul:
         return mp.fprod(arguments)
     # mpmath would try to write out exp(exp(1e30)).
-    if abs(arguments[-1]) > (1e7 if node.is_Pow or isinstance(node, _GROWING) else 1e200):
-        if node.func not in (sp.log, sp.Abs, sp.Max, sp.Min):
-            raise OverflowError
+    largest = 1e7 if node.is_Pow or isinstance(node, _GROWING) else 1e200
+    if abs(arguments[-1]) > largest and node.func not in (sp.log, sp.Abs, sp.Max, sp.Min):
+        raise OverflowError
     if node.is_Pow:
         return mp.sqrt(arguments[0]) if node.exp == sp.S.Half else mp.power(*arguments)
     if node.func not in _FUNCTIONS:

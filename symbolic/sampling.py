@@ -29,7 +29,7 @@ class Sampler:
         self._landmarks = sorted({abs(number) for number in numbers} | {sp.S.Zero, sp.S.One})
 
     def _interval(self, symbol: sp.Symbol) -> tuple[sp.Expr | None, sp.Expr | None]:
-        lows, highs = [], []
+        lows, highs = list[sp.Expr](), list[sp.Expr]()
         for left, sign, right in self._problem.assumptions:
             if sign != "!=" and (left - right).free_symbols == {symbol}:
                 slope, offset = (left - right).diff(symbol), (left - right).subs(symbol, 0)

@@ -138,7 +138,7 @@ def _of_rational(rational: sp.Expr, roots: Substitution | None) -> frozenset[int
 
 
 def _of_polynomial(polynomial: sp.Expr, roots: Substitution | None) -> frozenset[int]:
-    """For an irreducible polynomial. `roots` holds the radicands of variables that are square roots."""
+    """For an irreducible polynomial. `roots` maps variables that are square roots to radicands."""
     found = _evident(sp.expand(polynomial)) or ANY
     variables = sorted(polynomial.free_symbols, key=lambda variable: -variable.dummy_index)
     if len(found) == 1 or not variables:

@@ -19,9 +19,14 @@ def test_options_take_formulas():
 
 
 def test_compare_in_floats_and_in_digits():
-    floats, digits = cli_json("compare", "two_step"), cli_json("compare", "two_step", "--digits", "12")
+    floats, digits = (
+        cli_json("compare", "two_step"),
+        cli_json("compare", "two_step", "--digits", "12"),
+    )
     assert floats["M4"] / floats["M1"] == pytest.approx(1.1739, abs=5e-5)
-    assert [float(digits[f"M{n}"]) for n in range(1, 7)] == close([floats[f"M{n}"] for n in range(1, 7)], 1e-9)
+    assert [float(digits[f"M{n}"]) for n in range(1, 7)] == close(
+        [floats[f"M{n}"] for n in range(1, 7)], 1e-9
+    )
 
 
 def test_a_bundled_model_is_a_starting_point():
@@ -36,9 +41,16 @@ def test_derive_phases_walls_and_verify():
     assert "cs2_b = 1/(nu - 1)" in cli("derive", "nu").stdout
     assert r"\frac{1}{\nu - 1}" in cli("derive", "nu", "--latex").stdout
     assert cli_json("phases", "sm_like")["T_c"] == close(1, 1e-12)
-    assert [part["mode"] for part in cli_json("walls", "bag")["ranges"]] == ["deflagration", "hybrid", "detonation"]
+    assert [part["mode"] for part in cli_json("walls", "bag")["ranges"]] == [
+        "deflagration",
+        "hybrid",
+        "detonation",
+    ]
     assert cli_json("verify", "-x < 0", "--assume", "x > 0")["verdict"] == "proved"
-    assert cli_json("verify", "cs2_b == 1/3", "--model", "nu", status=1)["counterexample"]["nu"] == "9/2"
+    assert (
+        cli_json("verify", "cs2_b == 1/3", "--model", "nu", status=1)["counterexample"]["nu"]
+        == "9/2"
+    )
     assert cli_json("verify")["verdict"] == "proved"
 
 
@@ -48,15 +60,27 @@ def test_derive_phases_walls_and_verify():
         ("solve sm_like --Tn 0.97 --vw 0.65", 1, "broken_phase_too_hot"),
         ("kappa --alpha 0.3 --vw lte --psi 0.9", 1, "runaway"),
         ("solve sm_like --Tn 1.02", 2, "above_critical"),
-        *((arguments, 2, "bad_input") for arguments in (
-            "solve nowhere.toml", "solve sm_like --vw 2", "solve sm_like --set E", "solve sm_like --rtol 0",
-            "solve sm_like --digits 0", "solve sm_like --plot a.doc", "solve sm_like --plot no/a.png",
-            "kappa --alpha x --vw 0.9", "verify x+", "scan bag -o a.csv", "scan bag --vary T_n=1:2 -o a.csv",
-            "scan bag --vary T_n=0.5:1:3 --Tn 1 -o a.csv", "scan bag --vary x=0:1:3 -o a.csv",
-            "scan bag --vary T_n=0.5:1:3 -o no/a.csv",
-        )),
+        *(
+            (arguments, 2, "bad_input")
+            for arguments in (
+                "solve nowhere.toml",
+                "solve sm_like --vw 2",
+                "solve sm_like --set E",
+                "solve sm_like --rtol 0",
+                "solve sm_like --digits 0",
+                "solve sm_like --plot a.doc",
+                "solve sm_like --plot no/a.png",
+                "kappa --alpha x --vw 0.9",
+                "verify x+",
+                "scan bag -o a.csv",
+                "scan bag --vary T_n=1:2 -o a.csv",
+                "scan bag --vary T_n=0.5:1:3 --Tn 1 -o a.csv",
+                "scan bag --vary x=0:1:3 -o a.csv",
+                "scan bag --vary T_n=0.5:1:3 -o no/a.csv",
+            )
+        ),
     ],
-)  # fmt: skip
+)
 def test_failures_have_a_status_and_a_message(arguments, status, word):
     assert cli_json(*arguments.split(), status=status)["status"] == word
     result = cli(*arguments.split(), status=status)
@@ -72,7 +96,11 @@ def test_failures_have_a_status_and_a_message(arguments, status, word):
         ("kappa --alpha 0.1 --vw 0.3 --plot", "a.svg", b"<?xml"),
         ("phases singlet --plot", "a.svg", b"<?xml"),
         ("solve sm_like --profile", "a.csv", b"xi,v,w,T"),
-        ("spectrum bag --beta-over-H 50 --g-star 100 --T-star 100 --bag --plot a.png -o", "a.csv", b"f_Hz,h2Omega_1910"),
+        (
+            "spectrum bag --beta-over-H 50 --g-star 100 --T-star 100 --bag --plot a.png -o",
+            "a.csv",
+            b"f_Hz,h2Omega_1910",
+        ),
     ],
 )
 def test_files_are_written(arguments, name, start):
@@ -82,4 +110,7 @@ def test_files_are_written(arguments, name, start):
 
 def test_help_imports_nothing_heavy():
     assert cli("--version").stdout == f"pseudotrace {pt.__version__}\n"
-    assert python("import sys, pseudotrace._cli; print({'numpy', 'sympy', 'rich'} & set(sys.modules))") == "set()"
+    assert (
+        python("import sys, pseudotrace._cli; print({'numpy', 'sympy', 'rich'} & set(sys.modules))")
+        == "set()"
+    )

@@ -10,7 +10,10 @@ from pseudotrace.compat import kappaNuModel, kappaNuMuModel
 INPUTS = ("alpha_bar", "v_wall", "cs2_b", "cs2_s")
 
 
-@pytest.mark.parametrize(("name", "tolerance", "precision"), [("template.csv", 1e-9, 4e-11), ("template_edges.csv", 1e-7, 2e-9)])
+@pytest.mark.parametrize(
+    ("name", "tolerance", "precision"),
+    [("template.csv", 1e-9, 4e-11), ("template_edges.csv", 1e-7, 2e-9)],
+)
 def test_reference_rows_and_their_error_estimates(name, tolerance, precision):
     for row in rows(name):
         point = [float(row[key]) for key in INPUTS]
@@ -29,7 +32,9 @@ def test_reference_rows_and_their_error_estimates(name, tolerance, precision):
 @pytest.mark.parametrize("row", rows("equilibrium.csv"))
 def test_equilibrium_wall(row):
     def solve():
-        return pt.template_bubble(row["alpha_bar"], "lte", row["cs2_b"], row["cs2_s"], psi=row["psi"])
+        return pt.template_bubble(
+            row["alpha_bar"], "lte", row["cs2_b"], row["cs2_s"], psi=row["psi"]
+        )
 
     if row["v_wall"].isalpha():
         with pytest.raises(pt.NoSolution) as caught:
@@ -41,7 +46,13 @@ def test_equilibrium_wall(row):
 
 def test_random_points_are_solved_or_too_slow_and_conserve_energy():
     draw, count = np.random.default_rng(1).uniform, 20_000
-    points = dict(zip(INPUTS, (10 ** draw(-6, 4, count), draw(0, 1, count), *draw(0.1, 0.45, (2, count))), strict=True))
+    points = dict(
+        zip(
+            INPUTS,
+            (10 ** draw(-6, 4, count), draw(0, 1, count), *draw(0.1, 0.45, (2, count))),
+            strict=True,
+        )
+    )
     table, finer = pt.scan(None, points), pt.scan(None, points, rtol=1e-12)
     solved = table["status"] == "ok"
     assert set(table["status"]) == {"ok", "too_slow"}
@@ -62,8 +73,13 @@ def test_a_looser_tolerance_takes_fewer_evaluations_and_still_holds():
 def test_kappa_is_continuous_between_the_modes(alpha, cs2_b, cs2_s):
     jouguet = pt.template_bubble(alpha, "jouguet", cs2_b, cs2_s)
     assert jouguet.v_minus == close(math.sqrt(cs2_b), 1e-12)
-    for limit, modes in ((math.sqrt(cs2_b), ["deflagration", "hybrid"]), (jouguet.v_wall, ["hybrid", "detonation"])):
-        below, above = (pt.template_bubble(alpha, limit + step, cs2_b, cs2_s) for step in (-1e-11, 1e-11))
+    for limit, modes in (
+        (math.sqrt(cs2_b), ["deflagration", "hybrid"]),
+        (jouguet.v_wall, ["hybrid", "detonation"]),
+    ):
+        below, above = (
+            pt.template_bubble(alpha, limit + step, cs2_b, cs2_s) for step in (-1e-11, 1e-11)
+        )
         assert [below.mode, above.mode] == modes
         assert below.kappa == close(above.kappa, 1e-6)
 
@@ -102,17 +118,26 @@ def test_compiled_interpreted_and_threaded_agree():
 
 def test_single_points_load_no_compiler():
     code = "import sys, pseudotrace as pt; pt.kappa(0.1, 0.3); print('sympy' in sys.modules);"
-    assert python(code + "pt.load('sm_like').solve(); print('numba' in sys.modules)").split() == ["False"] * 2
+    assert (
+        python(code + "pt.load('sm_like').solve(); print('numba' in sys.modules)").split()
+        == ["False"] * 2
+    )
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ((0.1, 1.0), "v_wall"), ((0.1, -1), "v_wall"), ((0.1, "jouget"), "jouguet"), ((0.1, "lte"), "psi"),
-        ((0, 0.9), "alpha_bar"), ((math.nan, 0.9), "alpha_bar"), ((0.1, 0.9, 1.2), "cs2_b"),
-        (([0.1, 0.2], [0.1, 0.2, 0.3]), "broadcast"), ((None, 0.9), "alpha_bar"),
+        ((0.1, 1.0), "v_wall"),
+        ((0.1, -1), "v_wall"),
+        ((0.1, "jouget"), "jouguet"),
+        ((0.1, "lte"), "psi"),
+        ((0, 0.9), "alpha_bar"),
+        ((math.nan, 0.9), "alpha_bar"),
+        ((0.1, 0.9, 1.2), "cs2_b"),
+        (([0.1, 0.2], [0.1, 0.2, 0.3]), "broadcast"),
+        ((None, 0.9), "alpha_bar"),
     ],
-)  # fmt: skip
+)
 def test_bad_input_is_named(arguments, cause):
     with pytest.raises(pt.InputError, match=cause):
         pt.kappa(*arguments)
@@ -132,6 +157,13 @@ def test_the_tableau_is_scipys():
     from pseudotrace.numeric.kernel import tableau
 
     for stage in range(2, 13):
-        assert getattr(tableau, f"ROW_{stage}") == close([a for a in DOP853.A[stage - 1] if a], 1e-15)
-    for ours, theirs in ((tableau.WEIGHTS, DOP853.B), (tableau.ERROR_5, DOP853.E5), (tableau.ERROR_3, DOP853.E3), (tableau.NODES, DOP853.C)):
+        assert getattr(tableau, f"ROW_{stage}") == close(
+            [a for a in DOP853.A[stage - 1] if a], 1e-15
+        )
+    for ours, theirs in (
+        (tableau.WEIGHTS, DOP853.B),
+        (tableau.ERROR_5, DOP853.E5),
+        (tableau.ERROR_3, DOP853.E3),
+        (tableau.NODES, DOP853.C),
+    ):
         assert ours == close([value for value in theirs if value], 1e-15)

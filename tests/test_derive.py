@@ -13,8 +13,16 @@ HOSTILE = r"50% $x$ \input{/etc/passwd} a_b & <b>#1 ^^5c λ é 漢 " + "W" * 150
 
 
 def compiled_log(path):
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", path.name]
-    done = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, errors="replace")
+    command = [
+        "pdflatex",
+        "-interaction=nonstopmode",
+        "-halt-on-error",
+        "-no-shell-escape",
+        path.name,
+    ]
+    done = subprocess.run(
+        command, cwd=path.parent, capture_output=True, text=True, errors="replace"
+    )
     assert done.returncode == 0, done.stdout[-2000:]
     return done.stdout
 
@@ -27,7 +35,11 @@ def test_the_nu_model_is_as_tidy_as_the_paper():
     assert sp.count_ops(thermo.alpha_bar) < 12
 
 
-@pytest.mark.parametrize("model", [pt.load("sm_like"), pt.Model.from_free_energy(SM_LIKE, ["phi"])], ids=["values", "none"])
+@pytest.mark.parametrize(
+    "model",
+    [pt.load("sm_like"), pt.Model.from_free_energy(SM_LIKE, ["phi"])],
+    ids=["values", "none"],
+)
 def test_the_minimum_is_derived_and_kept_by_name(model):
     thermo = model.derive()
     printed = pt.parse("3*E*T/4 + sqrt(T^2*(9*E^2/8 - c)/2 - T_c^2*(E^2 - c)/2)")
@@ -36,7 +48,9 @@ def test_the_minimum_is_derived_and_kept_by_name(model):
     assert thermo.named["w_b"].has(sp.Symbol("phi_b"))
 
 
-@pytest.mark.parametrize("name", [*pt.bundled_models(), ROOT / "benchmarks/models/five_fields.toml"])
+@pytest.mark.parametrize(
+    "name", [*pt.bundled_models(), ROOT / "benchmarks/models/five_fields.toml"]
+)
 def test_the_formulas_give_the_numbers_that_the_solver_uses(name):
     model = pt.load(name)
     thermo, bubble = model.derive(), model.solve()
@@ -44,18 +58,26 @@ def test_the_formulas_give_the_numbers_that_the_solver_uses(name):
     values.update({f"{field}_b": value for field, value in model.phases().broken.fields.items()})
 
     def at(formula):
-        return float(formula.xreplace({sp.Symbol(key): sp.Float(value) for key, value in values.items()}).evalf())
+        return float(
+            formula.xreplace(
+                {sp.Symbol(key): sp.Float(value) for key, value in values.items()}
+            ).evalf()
+        )
 
     for key in ("alpha_bar", "alpha_theta", "alpha_p", "alpha_e"):
         assert at(getattr(thermo, key)) == close(getattr(bubble, key), 1e-10)
-    assert (at(thermo.broken.cs2), at(thermo.symmetric.cs2)) == close((bubble.cs2_b, bubble.cs2_s), 1e-10)
+    assert (at(thermo.broken.cs2), at(thermo.symmetric.cs2)) == close(
+        (bubble.cs2_b, bubble.cs2_s), 1e-10
+    )
     assert all(abs(at(slope)) < 1e-13 for slope in thermo.broken.stationary)
     assert all(at(margin) > 0 for margin in thermo.broken.exists)
 
 
 def test_a_named_point_that_is_stationary_is_the_closed_form():
     phases = {"symmetric": {"x": 0}, "broken": {"x": "v"}}
-    model = pt.Model.from_free_energy("-T^4 + x^2*(x - v)^2*(2 + sin(x)) + (T - 1)*x^2*(3*v - 2*x)/9", ["x"], phases=phases)
+    model = pt.Model.from_free_energy(
+        "-T^4 + x^2*(x - v)^2*(2 + sin(x)) + (T - 1)*x^2*(3*v - 2*x)/9", ["x"], phases=phases
+    )
     assert model.derive().broken.fields == {"x": sp.Symbol("v")}
 
 
@@ -70,7 +92,10 @@ def test_derived_names_do_not_capture_the_users():
     [
         ("lambda_hs*T_c^2", r"\lambda_{hs} T_{c}^{2}"),
         ("theta_bar + cs2_b", r"c_{s,b}^2 + \bar\theta"),
-        ("phi^4*lambda/4 - E*T*phi^3 + a*T^4/3", r"\frac{a}{3} T^{4} - E T \phi^{3} + \frac{\lambda}{4} \phi^{4}"),
+        (
+            "phi^4*lambda/4 - E*T*phi^3 + a*T^4/3",
+            r"\frac{a}{3} T^{4} - E T \phi^{3} + \frac{\lambda}{4} \phi^{4}",
+        ),
         ("Jb(m^2/T^2)", r"J_{b}\!\left(\frac{m^{2}}{T^{2}}\right)"),
     ],
 )
@@ -86,7 +111,9 @@ def test_latex_overrides_draw_a_symbol_and_nothing_else():
 
 
 @needs_tex
-@pytest.mark.parametrize("name", [*pt.bundled_models(), *sorted((ROOT / "benchmarks/models").glob("*.toml"))])
+@pytest.mark.parametrize(
+    "name", [*pt.bundled_models(), *sorted((ROOT / "benchmarks/models").glob("*.toml"))]
+)
 def test_each_document_compiles_within_the_margins(name):
     cli("derive", name, "-o", "model.tex")
     assert "Overfull" not in compiled_log(Path("model.tex"))
@@ -97,15 +124,21 @@ def test_long_formulas_and_hostile_names_compile_as_text():
     long = " + ".join(f"g_{n}^2*T^{n % 4}" for n in range(40))
     pressure = f"T^4*log({long})/({long} + 1) + sqrt({long}) + ж*max({long}, 1) + exp({long})"
     model = pt.Model.from_pressures(pressure, "T^4", name=HOSTILE)
-    tables = "\n\n".join(pt.latex(result) for result in (pt.load("bag").solve(), pt.load("bag").compare()))
-    document = model.derive().latex(document=True).replace(r"\end{document}", tables + r"\end{document}")
+    tables = "\n\n".join(
+        pt.latex(result) for result in (pt.load("bag").solve(), pt.load("bag").compare())
+    )
+    document = (
+        model.derive().latex(document=True).replace(r"\end{document}", tables + r"\end{document}")
+    )
     Path("model.tex").write_text(document, "ascii")
     assert r"\input" not in document
     assert "Overfull" not in compiled_log(Path("model.tex"))
 
 
 def test_names_stay_text_in_a_notebook_and_a_terminal():
-    model = pt.Model.from_pressures("T^4/3 - 0.1", "0.8*T^4/3", name=HOSTILE + "\x1b[2J").with_transition(T_n=1, v_wall=0.9)
+    model = pt.Model.from_pressures(
+        "T^4/3 - 0.1", "0.8*T^4/3", name=HOSTILE + "\x1b[2J"
+    ).with_transition(T_n=1, v_wall=0.9)
     for shown in (model, model.derive(), model.solve(), model.compare(), model.phases()):
         assert "&lt;b&gt;" in shown._repr_html_()
         assert "$x$" not in shown._repr_html_()
@@ -125,6 +158,8 @@ def test_the_paper_command_fails_on_a_mismatch(monkeypatch):
     from pseudotrace import _paper
 
     numbers = _paper.entries()
-    monkeypatch.setattr(_paper, "entries", lambda: [numbers[0]._replace(computed=0.0298), *numbers[1:]])
+    monkeypatch.setattr(
+        _paper, "entries", lambda: [numbers[0]._replace(computed=0.0298), *numbers[1:]]
+    )
     monkeypatch.setattr(_paper._paper_figures, "FIGURES", {})
     assert "SM1 alpha_bar" in cli("paper", "-o", "out", status=1).stdout

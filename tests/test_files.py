@@ -22,16 +22,27 @@ def saved(name, text, encoding="utf-8"):
     ("old", "new", "encoding"),
     [
         *(("SM-like", "Modèle", encoding) for encoding in ENCODINGS),
-        ("\n", "\r\n", "utf-8"), ("\n", "  \r", "utf-8"), (" = ", "\u00a0= ", "utf-8"),
-        ('["phi"]', "[“φ”]", "utf-8"), ("[parameters]", "[Parameters]", "utf-8"),
-        ("T_n", "t_N", "utf-8"), ("free_energy", "FREE_ENERGY", "utf-8"), ("lambda = ", "λ = ", "utf-8"),
-        ("lambda = ", r"\[Lambda] = ", "utf-8"), ("E = 0.3", "E = 0,3", "utf-8"), ("E = 0.3", "E = .3", "utf-8"),
-        ("E = 0.3", "E = 3.0D-1", "utf-8"), ("E = 0.3", "E = 3*^-1", "utf-8"), ("E = 0.3", "E = 3/10", "utf-8"),
+        ("\n", "\r\n", "utf-8"),
+        ("\n", "  \r", "utf-8"),
+        (" = ", "\u00a0= ", "utf-8"),
+        ('["phi"]', "[“φ”]", "utf-8"),
+        ("[parameters]", "[Parameters]", "utf-8"),
+        ("T_n", "t_N", "utf-8"),
+        ("free_energy", "FREE_ENERGY", "utf-8"),
+        ("lambda = ", "λ = ", "utf-8"),
+        ("lambda = ", r"\[Lambda] = ", "utf-8"),
+        ("E = 0.3", "E = 0,3", "utf-8"),
+        ("E = 0.3", "E = .3", "utf-8"),
+        ("E = 0.3", "E = 3.0D-1", "utf-8"),
+        ("E = 0.3", "E = 3*^-1", "utf-8"),
+        ("E = 0.3", "E = 3/10", "utf-8"),
         ("name =", "format = 1\nname =", "utf-8"),
     ],
-)  # fmt: skip
+)
 def test_a_model_file_in_any_dress(old, new, encoding):
-    assert pt.load(saved("m.toml", MODEL.replace(old, new), encoding)).solve().kappa == close(SM_KAPPA, 1e-9)
+    assert pt.load(saved("m.toml", MODEL.replace(old, new), encoding)).solve().kappa == close(
+        SM_KAPPA, 1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -61,20 +72,23 @@ def test_a_faulty_model_file_is_explained(old, new, cause):
     ("text", "encoding"),
     [
         *((POINTS, encoding) for encoding in ENCODINGS),
-        *((text, "utf-8") for text in (
-            POINTS.replace("\n", "\r\n"),
-            POINTS.replace(",", ";").replace(".", ","),
-            POINTS.replace(",", "\t"),
-            POINTS.replace(",", "    "),
-            POINTS.replace(",", " , ").replace("\n", "\n\n,,,\n"),
-            POINTS.replace("0.85", "8.5D-01").replace("0.45", "4.5*^-1"),
-            POINTS.replace("0.85", '"0.85"').replace("label", "“label”"),
-            POINTS.replace("T_n,v_wall,lambda", "T_N,V_Wall,λ"),
-            "# T_n, v_wall and lambda were varied\nScan of T_n\n" + POINTS + "# the end\n",
-            "# " + POINTS.replace(",", " "),
-        )),
+        *(
+            (text, "utf-8")
+            for text in (
+                POINTS.replace("\n", "\r\n"),
+                POINTS.replace(",", ";").replace(".", ","),
+                POINTS.replace(",", "\t"),
+                POINTS.replace(",", "    "),
+                POINTS.replace(",", " , ").replace("\n", "\n\n,,,\n"),
+                POINTS.replace("0.85", "8.5D-01").replace("0.45", "4.5*^-1"),
+                POINTS.replace("0.85", '"0.85"').replace("label", "“label”"),
+                POINTS.replace("T_n,v_wall,lambda", "T_N,V_Wall,λ"),
+                "# T_n, v_wall and lambda were varied\nScan of T_n\n" + POINTS + "# the end\n",
+                "# " + POINTS.replace(",", " "),
+            )
+        ),
     ],
-)  # fmt: skip
+)
 def test_points_in_any_dress(text, encoding):
     clean = pt.scan("sm_like", saved("clean.csv", POINTS)).to_pandas()
     assert pt.scan("sm_like", saved("points.csv", text, encoding)).to_pandas().equals(clean)
@@ -98,8 +112,11 @@ def test_ambiguous_points_name_the_line(text, cause):
 
 @pytest.mark.parametrize(("header", "sign"), [("T,p_s,p_b", 1), ("t,V_s,V_b", -1)])
 def test_pressures_from_a_file(header, sign):
-    lines = [f"{T / 10},{sign * ((T / 10) ** 4 / 3 - 0.1)},{sign * 0.8 * (T / 10) ** 4 / 3}" for T in range(5, 20)]
+    lines = [
+        f"{T / 10},{sign * ((T / 10) ** 4 / 3 - 0.1)},{sign * 0.8 * (T / 10) ** 4 / 3}"
+        for T in range(5, 20)
+    ]
     text = "\n".join([header, *lines, f"2,{sign * (16 / 3 - 0.1)},"])
-    assert pt.load(saved("p.csv", text)).solve(1, 0.9).K == close(pt.load("bag").solve().K, 1e-9)
+    assert close(pt.load("bag").solve().K, 1e-9) == pt.load(saved("p.csv", text)).solve(1, 0.9).K
     with pytest.raises(pt.InputError, match=r"line 17.*'oops'"):
         pt.load(saved("p.csv", text + "oops"))

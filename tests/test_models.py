@@ -8,7 +8,9 @@ from support import SM_KAPPA, SM_LIKE, SM_VALUES, close, model_of, rows, sm_like
 import pseudotrace as pt
 
 
-@pytest.mark.parametrize(("name", "tolerance"), [("paper_models.csv", 1e-9), ("potentials.csv", 1e-8)])
+@pytest.mark.parametrize(
+    ("name", "tolerance"), [("paper_models.csv", 1e-9), ("potentials.csv", 1e-8)]
+)
 def test_reference_rows(name, tolerance):
     for row in rows(name):
         bubble = model_of(row).solve(row["T_n"], row["v_wall"])
@@ -50,11 +52,20 @@ def test_a_shortcut_with_no_solution_is_named():
 
 def test_wall_speeds_near_the_end_of_the_broken_phase():
     model = pt.load("sm_like").with_transition(T_n=0.97)
-    assert [model.solve(v_wall=v).mode for v in (0.6, 0.62, 0.67)] == ["hybrid", "hybrid", "detonation"]
+    assert [model.solve(v_wall=v).mode for v in (0.6, 0.62, 0.67)] == [
+        "hybrid",
+        "hybrid",
+        "detonation",
+    ]
     assert model.solve(v_wall=0.62).T_minus == close(1.03, 0.01)
     assert model.solve(v_wall=0.67).v_jouguet is None
     ranges = model.wall_speeds()
-    assert [r.mode or r.status for r in ranges] == ["deflagration", "hybrid", "broken_phase_too_hot", "detonation"]
+    assert [r.mode or r.status for r in ranges] == [
+        "deflagration",
+        "hybrid",
+        "broken_phase_too_hot",
+        "detonation",
+    ]
     assert 0.62 < ranges[2].low < 0.65 < ranges[2].high < 0.67
 
 
@@ -103,7 +114,9 @@ def test_the_profile_has_its_jumps_and_integrates_to_kappa(v_wall, jumps):
     assert (profile.xi[0], profile.xi[-1], profile.T[-1]) == (0, 1, 0.9)
     assert (np.diff(profile.xi) >= 0).all()
     assert ((np.diff(profile.xi) == 0) & (abs(np.diff(profile.T)) > 1e-6)).sum() == jumps
-    assert profile.sample([v_wall, v_wall + 1e-13]).T == close([bubble.T_minus, bubble.T_plus], 1e-9)
+    assert (
+        close([bubble.T_minus, bubble.T_plus], 1e-9) == profile.sample([v_wall, v_wall + 1e-13]).T
+    )
 
     def density(xi):
         at = profile.sample(xi)
@@ -113,7 +126,9 @@ def test_the_profile_has_its_jumps_and_integrates_to_kappa(v_wall, jumps):
     share, weights, integral = (nodes + 1) / 2, weights / 2, 0
     # The square resolves the root singularity at a sonic wall.
     for end in (profile.xi[profile.v > 0].min(), bubble.xi_shock or v_wall):
-        integral += abs(end - v_wall) * weights @ (2 * share * density(v_wall + (end - v_wall) * share**2))
+        integral += (
+            abs(end - v_wall) * weights @ (2 * share * density(v_wall + (end - v_wall) * share**2))
+        )
     assert 3 * integral / v_wall**3 / profile.w[-1] == close(bubble.ubarf2, 1e-7)
     profile.to_csv("profile.csv")
     assert (np.loadtxt("profile.csv", delimiter=",", skiprows=1)[:, 1] == profile.v).all()
@@ -122,8 +137,12 @@ def test_the_profile_has_its_jumps_and_integrates_to_kappa(v_wall, jumps):
 def test_sympy_input_whatever_its_assumptions():
     T, phi = sp.Symbol("T", positive=True), sp.Symbol(r"\phi", real=True)
     formula = pt.parse(SM_LIKE).xreplace({sp.Symbol("T"): T, sp.Symbol("phi"): phi}).subs("E", 0.3)
-    values = {sp.Symbol(name, positive=True): value for name, value in SM_VALUES.items() if name != "E"}
-    assert pt.Model.from_free_energy(formula, [phi], values).solve(0.9, 0.9).kappa == close(SM_KAPPA, 1e-9)
+    values = {
+        sp.Symbol(name, positive=True): value for name, value in SM_VALUES.items() if name != "E"
+    }
+    assert pt.Model.from_free_energy(formula, [phi], values).solve(0.9, 0.9).kappa == close(
+        SM_KAPPA, 1e-9
+    )
 
 
 def test_other_values_derive_nothing_again_and_change_no_original():
@@ -140,7 +159,7 @@ def test_vacuum_energy_shifts_only_K():
         bubble = shifted.solve()
     assert bubble.kappa == close(plain.kappa, 1e-12)
     assert bubble.K < 0.9 * plain.K
-    assert shifted.with_transition(subtract_vacuum_energy=True).solve().K == close(plain.K, 1e-12)
+    assert close(plain.K, 1e-12) == shifted.with_transition(subtract_vacuum_energy=True).solve().K
     with pytest.warns(pt.PseudotraceWarning, match="K is None"):
         bubble = sm_like_plus("(-5)").solve()
     assert (bubble.K, bubble.status) == (None, "undefined_energy")
@@ -149,7 +168,11 @@ def test_vacuum_energy_shifts_only_K():
 @pytest.mark.parametrize(
     ("action", "cause", "status"),
     [
-        (lambda: pt.Model.from_free_energy(SM_LIKE, ["phi"]).solve(0.9, 0.9), "No value for the parameter E", None),
+        (
+            lambda: pt.Model.from_free_energy(SM_LIKE, ["phi"]).solve(0.9, 0.9),
+            "No value for the parameter E",
+            None,
+        ),
         (lambda: sm_like_plus("0*cT + Ephi").solve(), r"write E\*phi", None),
         (lambda: pt.load("sm_like").with_parameters({"lamda": 3}), "Did you mean lambda", None),
         (lambda: pt.load("sm_lik"), "Did you mean sm_like", None),
@@ -157,12 +180,32 @@ def test_vacuum_energy_shifts_only_K():
         (lambda: pt.load("singlet").with_parameters({"c_h": 1}), "a definition", None),
         (lambda: pt.load("sm_like").solve(v_wall=1.2), "between 0 and 1", None),
         (lambda: pt.load("sm_like").solve(T_n=-1), "T_n is -1", None),
-        (lambda: pt.load("sm_like").with_parameters({"a": 0}).solve(), r"T\^4 term", "unphysical_phase"),
-        (lambda: pt.load("sm_like").solve(1.02), "above the critical temperature T_c = 1", "above_critical"),
+        (
+            lambda: pt.load("sm_like").with_parameters({"a": 0}).solve(),
+            r"T\^4 term",
+            "unphysical_phase",
+        ),
+        (
+            lambda: pt.load("sm_like").solve(1.02),
+            "above the critical temperature T_c = 1",
+            "above_critical",
+        ),
         (lambda: pt.load("sm_like").solve(1.5), "only one minimum.*T_c = 1", "missing_phase"),
-        (lambda: pt.load("dark_u1").solve(0.1), "only one minimum.*between 0.171508", "missing_phase"),
-        (lambda: pt.Model.from_free_energy("x^2 - T^4", ["x"]).solve(1, 0.9), "only one minimum", "missing_phase"),
-        (lambda: pt.Model.from_pressures("T^4", "2*T^4 - 0.9").solve(1, 0.9), "alpha_bar", "negative_strength"),
+        (
+            lambda: pt.load("dark_u1").solve(0.1),
+            "only one minimum.*between 0.171508",
+            "missing_phase",
+        ),
+        (
+            lambda: pt.Model.from_free_energy("x^2 - T^4", ["x"]).solve(1, 0.9),
+            "only one minimum",
+            "missing_phase",
+        ),
+        (
+            lambda: pt.Model.from_pressures("T^4", "2*T^4 - 0.9").solve(1, 0.9),
+            "alpha_bar",
+            "negative_strength",
+        ),
     ],
 )
 def test_mistakes_name_their_cause(action, cause, status):

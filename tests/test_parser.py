@@ -9,13 +9,16 @@ MORE = [
     (r"\[Lambda]VL[1] \[Mu]3US^2 + Subscript[m, h]", "lambdaVL_1*mu3US^2 + m_h"),
     (r"m^2_h g'^2 + \bar\mu^2 T_{\rm cr}", "m_h^2*g_prime^2 + mu_bar^2*T_cr"),
     (r"\frac13 a_+ T^4 - g_* \Pi", "a_plus*T^4/3 - g_star*CapitalPi"),
-    (r"\ln\frac{m^2}{\mu^2} + \left|x\right|^{3/2} + \sqrt[3]{x}", "log(m^2/mu^2) + abs(x)^(3/2) + x^(1/3)"),
+    (
+        r"\ln\frac{m^2}{\mu^2} + \left|x\right|^{3/2} + \sqrt[3]{x}",
+        "log(m^2/mu^2) + abs(x)^(3/2) + x^(1/3)",
+    ),
     (r"\lambda\left(a + b\right) J_B\left(\frac{y}{2}\right)", "lambda*(a + b)*Jb(y/2)"),
     ("Log[2, x] + BesselK[2, x] + PolyLog[3, x] (* note *)", "log(x)/log(2) + K_2(x) + Li_3(x)"),
     ("lambda_*x + 1.5d-3 + ½ m² + x⁻¹", "lambda*x + 3/2000 + m^2/2 + 1/x"),
     ("zeta (a + b) + zeta(3)", "(a + b)*zeta + Zeta[3]"),
     ("3/(64 pi^2) m^4", "3*m^4/(64*pi^2)"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("typed", "plain"), CASES["same"] + MORE)
@@ -36,26 +39,48 @@ def test_symbols(typed, names):
 @pytest.mark.parametrize(
     "typed",
     [
-        *CASES["refused"], "m^2(phi)", "log(1,5)", "V = x", "1/0", "2 3", "log x", r"\ln x y", "(a]", "a)",
-        "\frac{1}{2}", r"\input{x}", "__import__", "1d3", "1e9999", "exp(1e9*log(9))", "(2*x)^1e9",
-        "(" * 65 + "x" + ")" * 65, "x^" * 5000 + "x", "pi^pi^pi^pi^pi", "diff(x, x)", "besselk(n, x)",
+        *CASES["refused"],
+        "m^2(phi)",
+        "log(1,5)",
+        "V = x",
+        "1/0",
+        "2 3",
+        "log x",
+        r"\ln x y",
+        "(a]",
+        "a)",
+        "\frac{1}{2}",
+        r"\input{x}",
+        "__import__",
+        "1d3",
+        "1e9999",
+        "exp(1e9*log(9))",
+        "(2*x)^1e9",
+        "(" * 65 + "x" + ")" * 65,
+        "x^" * 5000 + "x",
+        "pi^pi^pi^pi^pi",
+        "diff(x, x)",
+        "besselk(n, x)",
     ],
     ids=lambda typed: typed[:20],
-)  # fmt: skip
+)
 def test_refusals_point_at_the_place(typed):
     with pytest.raises(pt.InputError, match=r"\n +\^$"):
         pt.parse(typed)
 
 
 def test_refusals_give_both_readings_or_the_right_name():
-    with pytest.raises(pt.InputError, match=r"m\^2/\(2\*T\) or m\^2\*T/2.*\n    m\^2/2T\n         \^"):
+    with pytest.raises(
+        pt.InputError, match=r"m\^2/\(2\*T\) or m\^2\*T/2.*\n    m\^2/2T\n         \^"
+    ):
         pt.parse("m^2/2T")
     with pytest.raises(pt.InputError, match="Did you mean sqrt"):
         pt.parse("sqr(x)")
 
 
 @pytest.mark.parametrize(
-    ("typed", "plain"), [("a/16 pi^2", "a*pi^2/16"), ("a/b c", "a*c/b"), ("x^1/2", "x/2"), ("a\n b", "a*b")]
+    ("typed", "plain"),
+    [("a/16 pi^2", "a*pi^2/16"), ("a/b c", "a*c/b"), ("x^1/2", "x/2"), ("a\n b", "a*b")],
 )
 def test_a_doubtful_reading_warns(typed, plain):
     with pytest.warns(pt.PseudotraceWarning):
@@ -67,14 +92,18 @@ def test_mathematicas_exponential_is_pointed_out():
         assert sp.Symbol("E") in pt.parse("E^(-x)").free_symbols
 
 
-@pytest.mark.parametrize("value", [sp.Function("f")(sp.Symbol("x")), sp.Symbol("a b"), sp.oo, None, [1], True])
+@pytest.mark.parametrize(
+    "value", [sp.Function("f")(sp.Symbol("x")), sp.Symbol("a b"), sp.oo, None, [1], True]
+)
 def test_other_objects_are_refused(value):
     with pytest.raises(pt.InputError):
         pt.parse(value)
 
 
 def test_a_long_pasted_potential_parses():
-    text = " + ".join(rf"({n}*\[Lambda]VL[{n}]*g1^2*Log[\[Mu]/T]*T^2)/(16*Pi^2)" for n in range(1, 3800))
+    text = " + ".join(
+        rf"({n}*\[Lambda]VL[{n}]*g1^2*Log[\[Mu]/T]*T^2)/(16*Pi^2)" for n in range(1, 3800)
+    )
     assert len(text) > 200_000
     assert len(pt.parse(text).args) == 3799
 

@@ -15,7 +15,14 @@ TEMPLATES = ["1910.13125", "2403.03723"]
 
 
 def total(spectrum):
-    return quad(lambda x: spectrum(spectrum.peak_frequency * math.exp(x)), -20, 20, epsabs=0, epsrel=1e-11, limit=200)[0]
+    return quad(
+        lambda x: spectrum(spectrum.peak_frequency * math.exp(x)),
+        -20,
+        20,
+        epsabs=0,
+        epsrel=1e-11,
+        limit=200,
+    )[0]
 
 
 @pytest.mark.parametrize("beta", [10, 1000])
@@ -38,12 +45,16 @@ def test_limiting_slopes_peak_and_redshift(template, falling):
     slopes = [math.log2(spectrum(2 * f * factor) / spectrum(f * factor)) for factor in (1e-6, 1e6)]
     assert slopes == close([3, falling], 1e-6)
     assert spectrum(f) == spectrum.peak_amplitude > max(spectrum([0.999 * f, 1.001 * f]))
-    assert pt.spectrum(BUBBLE, 200, 6400, 300, template=template).peak_frequency == close(12 * f, 1e-12)
+    assert pt.spectrum(BUBBLE, 200, 6400, 300, template=template).peak_frequency == close(
+        12 * f, 1e-12
+    )
 
 
 def test_the_second_break_comes_from_the_profile():
     assert BUBBLE.profile.thickness == close(np.ptp(BUBBLE.profile.xi[BUBBLE.profile.v > 0]), 1e-9)
-    thin, thick = (pt.spectrum(pt.load("singlet").solve(v_wall=v), 100, 100, 100) for v in (0.6, 0.9))
+    thin, thick = (
+        pt.spectrum(pt.load("singlet").solve(v_wall=v), 100, 100, 100) for v in (0.6, 0.9)
+    )
     assert thin.peak_frequency > 2 * thick.peak_frequency
 
 

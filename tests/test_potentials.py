@@ -22,15 +22,23 @@ def without_closed_forms(model):
     return replace(model, _source=Formulas(model._source.theory, closed_forms=False))
 
 
-@pytest.mark.parametrize(("name", "T_c"), [("singlet", 79.34502898), ("dark_u1", 0.38001265), ("sm_like", 1)])
+@pytest.mark.parametrize(
+    ("name", "T_c"), [("singlet", 79.34502898), ("dark_u1", 0.38001265), ("sm_like", 1)]
+)
 def test_critical_temperature(name, T_c):
     assert pt.load(name).critical_temperature() == pytest.approx(T_c, abs=5e-9)
 
 
 def test_where_and_why_phases_end():
     phases = pt.load("sm_like").phases()
-    assert (phases.symmetric.T_min, phases.symmetric.T_min_reason) == (close((0.11 / 0.2) ** 0.5, 1e-7), "instability")
-    assert (phases.broken.T_max, phases.broken.T_max_reason) == (close((0.11 / 0.09875) ** 0.5, 1e-8), "spinodal")
+    assert (phases.symmetric.T_min, phases.symmetric.T_min_reason) == (
+        close((0.11 / 0.2) ** 0.5, 1e-7),
+        "instability",
+    )
+    assert (phases.broken.T_max, phases.broken.T_max_reason) == (
+        close((0.11 / 0.09875) ** 0.5, 1e-8),
+        "spinodal",
+    )
     assert phases.symmetric.T_max is None
     for singlet in (pt.load("singlet"), without_closed_forms(pt.load("singlet"))):
         symmetric = singlet.phases().symmetric
@@ -48,24 +56,35 @@ def test_phases_are_found_with_no_temperature_given():
 def test_the_implicit_route_equals_the_closed_form(name, v_wall):
     model = pt.load(name)
     assert model._source.stationary
-    assert without_closed_forms(model).solve(v_wall=v_wall).kappa == close(model.solve(v_wall=v_wall).kappa, 1e-10)
+    assert without_closed_forms(model).solve(v_wall=v_wall).kappa == close(
+        model.solve(v_wall=v_wall).kappa, 1e-10
+    )
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e13])
 @pytest.mark.parametrize(
     ("name", "masses", "T_n"),
-    [("sm_like", ["T_c"], 0.9), ("singlet", ["v", "m_h", "m_s"], 70), ("dark_u1", ["v"], 0.24), ("mixed_gauge", ["v"], 0.35)],
+    [
+        ("sm_like", ["T_c"], 0.9),
+        ("singlet", ["v", "m_h", "m_s"], 70),
+        ("dark_u1", ["v"], 0.24),
+        ("mixed_gauge", ["v"], 0.35),
+    ],
 )
 def test_nothing_depends_on_the_unit(name, masses, T_n, factor):
     model = without_closed_forms(pt.load(name))
     scaled = model.with_parameters({mass: factor * model.parameters[mass] for mass in masses})
     for v_wall in (0.4, 0.9):
-        assert scaled.solve(factor * T_n, v_wall).kappa == close(model.solve(T_n, v_wall).kappa, 1e-9)
+        assert scaled.solve(factor * T_n, v_wall).kappa == close(
+            model.solve(T_n, v_wall).kappa, 1e-9
+        )
 
 
 def test_a_field_without_dimension_at_a_high_scale():
     formula = SM_LIKE.replace("phi", "(T_c*x)")
-    model = without_closed_forms(pt.Model.from_free_energy(formula, ["x"], {**SM_VALUES, "T_c": 1e13}))
+    model = without_closed_forms(
+        pt.Model.from_free_energy(formula, ["x"], {**SM_VALUES, "T_c": 1e13})
+    )
     assert model.solve(0.9e13, 0.9).kappa == close(SM_KAPPA, 1e-9)
 
 
@@ -84,7 +103,10 @@ def conformal_by_hand(T):
 
 
 def test_a_conformal_model_supercooled_beyond_a_million():
-    formula = "3/(64*pi^2)*(phi^4*(log(phi^2) - 1/2) + 1/2) + 3*T^4/(2*pi^2)*Jb(phi^2/T^2) - 8*pi^2/90*T^4"
+    formula = (
+        "3/(64*pi^2)*(phi^4*(log(phi^2) - 1/2) + 1/2)"
+        " + 3*T^4/(2*pi^2)*Jb(phi^2/T^2) - 8*pi^2/90*T^4"
+    )
     T_n, v_wall = 0.004, 1 - 1e-9
     bubble = pt.Model.from_free_energy(formula, ["phi"]).solve(T_n, v_wall)
     assert bubble.alpha_bar > 1e6
@@ -98,7 +120,10 @@ def test_a_conformal_model_supercooled_beyond_a_million():
 
     def flux_gap(T):
         lag = 1 - v_wall + slowing(T)
-        return conformal_by_hand(T)[1] * (1 - lag) / (lag * (2 - lag)) * contraction / (w_n * v_wall) - 1
+        return (
+            conformal_by_hand(T)[1] * (1 - lag) / (lag * (2 - lag)) * contraction / (w_n * v_wall)
+            - 1
+        )
 
     T_minus = brentq(flux_gap, 0.95 * bubble.T_minus, 1.05 * bubble.T_minus, xtol=1e-15)
     assert bubble.T_minus == close(T_minus, 1e-9)
@@ -106,14 +131,25 @@ def test_a_conformal_model_supercooled_beyond_a_million():
     def rates(rapidity, state):
         y, T, _ = state
         xi, v, w = np.tanh(y), np.tanh(rapidity), conformal_by_hand(T)[1]
-        w_slope = np.dot([1, -8, 8, -1], [conformal_by_hand(T * np.exp(k * 5e-4))[1] for k in (-2, -1, 1, 2)]) / 6e-3
+        w_slope = (
+            np.dot(
+                [1, -8, 8, -1], [conformal_by_hand(T * np.exp(k * 5e-4))[1] for k in (-2, -1, 1, 2)]
+            )
+            / 6e-3
+        )
         mu = np.tanh(y - rapidity)
         xi_rate = xi * (1 - v * xi) * (mu**2 * (w_slope / w - 1) - 1) / (2 * v)
-        return xi_rate * np.cosh(y) ** 2, T * mu, -((xi * np.sinh(rapidity)) ** 2) * w * xi_rate / w_n
+        return (
+            xi_rate * np.cosh(y) ** 2,
+            T * mu,
+            -((xi * np.sinh(rapidity)) ** 2) * w * xi_rate / w_n,
+        )
 
     y_wall, lag = np.arctanh(v_wall), 1 - v_wall + slowing(T_minus)
     start = y_wall - 0.5 * np.log((2 - lag) / lag)
-    kinetic = solve_ivp(rates, (start, 1e-4), [y_wall, T_minus, 0], "DOP853", rtol=1e-10, atol=1e-12).y[2, -1]
+    kinetic = solve_ivp(
+        rates, (start, 1e-4), [y_wall, T_minus, 0], "DOP853", rtol=1e-10, atol=1e-12
+    ).y[2, -1]
     assert bubble.ubarf2 == close(3 * kinetic / v_wall**3, 1e-8)
 
 
@@ -124,14 +160,20 @@ def test_a_rotation_of_the_fields_changes_nothing():
 
 
 def test_a_heavy_field_that_follows_a_curved_valley():
-    assert sm_like_plus("500*(s - 3*phi^2 + T*phi)^2", ["phi", "s"]).solve().kappa == close(SM_KAPPA, 1e-9)
+    assert sm_like_plus("500*(s - 3*phi^2 + T*phi)^2", ["phi", "s"]).solve().kappa == close(
+        SM_KAPPA, 1e-9
+    )
 
 
 def test_goldstone_directions_are_left_out():
     quartic = "-T^4 + (T^2 - 1/2)*R/2 - R^2/4 + R^3/20 + 1.72"
     one = pt.Model.from_free_energy(quartic, ["x"], definitions={"R": "x^2"})
-    three = pt.Model.from_free_energy(quartic, ["x", "y", "z"], definitions={"R": "x^2 + y^2 + z^2"})
-    one, three = (m.with_transition(subtract_vacuum_energy=True).solve(0.95, 0.97) for m in (one, three))
+    three = pt.Model.from_free_energy(
+        quartic, ["x", "y", "z"], definitions={"R": "x^2 + y^2 + z^2"}
+    )
+    one, three = (
+        m.with_transition(subtract_vacuum_energy=True).solve(0.95, 0.97) for m in (one, three)
+    )
     assert (three.K, three.cs2_b) == close((one.K, one.cs2_b), 1e-10)
 
 
@@ -165,27 +207,46 @@ def test_a_symmetric_phase_away_from_the_origin_is_pointed_out():
 @pytest.mark.parametrize(
     "term",
     [
-        "m2^2*log(m2/T^2)", "T*m2^(3/2)", "T^4*Jb(m2/T^2)", "T^4*Jf(m2/T^2)", "T*abs(m2)^(3/2)",
-        "T*re(m2^(3/2))", "T*max(m2, 0)^(3/2)", "min(m2, T^2)^2", "m2*T^2*besselk(2, sqrt(m2)/T)",
-        "T^4*polylog(4, exp(-m2/T^2))", "T^4*zeta(3 + m2)", "T^4*atan(m2)*cosh(phi*T)", "T^(4 + m2)",
+        "m2^2*log(m2/T^2)",
+        "T*m2^(3/2)",
+        "T^4*Jb(m2/T^2)",
+        "T^4*Jf(m2/T^2)",
+        "T*abs(m2)^(3/2)",
+        "T*re(m2^(3/2))",
+        "T*max(m2, 0)^(3/2)",
+        "min(m2, T^2)^2",
+        "m2*T^2*besselk(2, sqrt(m2)/T)",
+        "T^4*polylog(4, exp(-m2/T^2))",
+        "T^4*zeta(3 + m2)",
+        "T^4*atan(m2)*cosh(phi*T)",
+        "T^(4 + m2)",
     ],
-)  # fmt: skip
+)
 @pytest.mark.parametrize("g", [1, 0])
 def test_one_loop_terms_match_numerical_derivatives_and_are_finite_at_zero_mass(term, g):
     model = sm_like_plus(f"({term})/500", values={"g": g}, definitions={"m2": "g^2*phi^2"})
     bubble = model.with_transition(subtract_vacuum_energy=True).solve()
-    written = pt.parse(f"{SM_LIKE} + ({term})/500").subs("m2", pt.parse(f"{g}*phi^2 + 1e-40")).subs(SM_VALUES)
+    written = (
+        pt.parse(f"{SM_LIKE} + ({term})/500")
+        .subs("m2", pt.parse(f"{g}*phi^2 + 1e-40"))
+        .subs(SM_VALUES)
+    )
     names = {"Jb": pt.Jb.precise, "Jf": pt.Jf.precise}
     F = sp.lambdify(sp.symbols("phi T"), written, [names, "mpmath"])
 
     def pressure(T):
-        return -F(mp.findroot(lambda phi: F(phi + 1e-12, T) - F(phi - 1e-12, T), (0.32, 0.33), tol=1e-60), T)
+        return -F(
+            mp.findroot(lambda phi: F(phi + 1e-12, T) - F(phi - 1e-12, T), (0.32, 0.33), tol=1e-60),
+            T,
+        )
 
     with mp.workdps(40):
         T, h = mp.mpf(0.9), mp.mpf(1e-6)
         below, here, above = (mp.re(pressure(T + n * h)) for n in (-1, 0, 1))
         w_s = -T * (F(mp.mpf(0), T + h) - F(mp.mpf(0), T - h)) / (2 * h)
-        assert bubble.cs2_b == close(float((above - below) * h / (2 * T * (above - 2 * here + below))), 1e-8)
+        assert bubble.cs2_b == close(
+            float((above - below) * h / (2 * T * (above - 2 * here + below))), 1e-8
+        )
         assert bubble.alpha_p == close(float(4 * (here + F(mp.mpf(0), T)) / (3 * w_s)), 1e-8)
 
 
@@ -230,7 +291,9 @@ def test_thermal_functions_equal_their_integrals(y):
         with mp.workdps(35):
             zeros = [mp.sqrt(-y - (n * mp.pi) ** 2) for n in range(8) if -y > (n * mp.pi) ** 2]
             integral = mp.quad(
-                lambda x, sign=sign: x**2 * mp.log(abs(1 + sign * mp.exp(-mp.sqrt(x**2 + y))) + mp.mpf("1e-90")),
+                lambda x, sign=sign: (
+                    x**2 * mp.log(abs(1 + sign * mp.exp(-mp.sqrt(x**2 + y))) + mp.mpf("1e-90"))
+                ),
                 [0, *sorted(zeros), 30, mp.inf],
             )
             assert abs(function.precise(mp.mpf(y)) / integral - 1) < 1e-25
@@ -240,5 +303,7 @@ def test_thermal_functions_equal_their_integrals(y):
 def test_the_high_temperature_series():
     y = sp.Symbol("y", positive=True)
     for function in (pt.Jb, pt.Jf):
-        assert function.high_temperature(y, 8).subs(y, 0.2).evalf() == close(function(0.2).evalf(), 1e-14)
+        assert function.high_temperature(y, 8).subs(y, 0.2).evalf() == close(
+            function(0.2).evalf(), 1e-14
+        )
     assert pt.Jb(y).series(y, 0, 2).coeff(y ** sp.Rational(3, 2)) == -sp.pi / 6

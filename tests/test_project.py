@@ -51,7 +51,7 @@ def test_every_public_name_and_status_is_in_the_manual():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page):
-    """A `toml` or `csv` block that starts with a file name is saved; `console` output must match."""
+    """Blocks that start with a file name are saved, and `console` output must match."""
     text, names = page.read_text("utf-8"), {}
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target

@@ -26,8 +26,20 @@ def formulas(names, patterns, leaves=8):
 ARITHMETIC = ["({}) + ({})", "({}) - ({})", "({})*({})"]
 ANY = formulas(
     ["T", "E", "lambda_hs", "x", "pi", "2", "0.25", "EulerGamma"],
-    [*ARITHMETIC, "({})/({})", "({})^({})", "({})^3/({})", "sqrt({})", "({})^(-3/2)", "log({})", "exp({})", "Jb({})", "abs({})", "re({})"],
-)  # fmt: skip
+    [
+        *ARITHMETIC,
+        "({})/({})",
+        "({})^({})",
+        "({})^3/({})",
+        "sqrt({})",
+        "({})^(-3/2)",
+        "log({})",
+        "exp({})",
+        "Jb({})",
+        "abs({})",
+        "re({})",
+    ],
+)
 
 
 @given(ANY)
@@ -48,7 +60,13 @@ def test_printing_and_parsing_again_is_the_identity(text):
             assert mp.almosteq(*evaluate([formula, again], point), 1e-30)
 
 
-@given(formulas(["T", "phi", "s", "0.7"], [*ARITHMETIC, "sqrt(1 + ({})^2)", "log(2 + ({})^2)", "sin({})", "({})/(2 + ({})^2)"], 6))
+@given(
+    formulas(
+        ["T", "phi", "s", "0.7"],
+        [*ARITHMETIC, "sqrt(1 + ({})^2)", "log(2 + ({})^2)", "sin({})", "({})/(2 + ({})^2)"],
+        6,
+    )
+)
 @settings(max_examples=25)
 def test_derivatives_equal_high_precision_numerical_ones(term):
     model = sm_like_plus(f"s^2 + s*phi*T/9 + phi^2*tanh({term})/300", ["phi", "s"])
@@ -70,13 +88,26 @@ def test_derivatives_equal_high_precision_numerical_ones(term):
 
 
 @given(
-    formulas(["x", "y", "3", "sqrt(x^2 + 1)", "exp(y)"], [*ARITHMETIC, "({})^2", "({})/(1 + ({})^2)"], 5),
-    st.sampled_from(["1e-60", "1e-400*x", "1e-900*(x - y)", "exp(-900 - x^2)", "abs(x - 1e70) + x - 1e70", "max(0, -1e99 - y)"]),
+    formulas(
+        ["x", "y", "3", "sqrt(x^2 + 1)", "exp(y)"], [*ARITHMETIC, "({})^2", "({})/(1 + ({})^2)"], 5
+    ),
+    st.sampled_from(
+        [
+            "1e-60",
+            "1e-400*x",
+            "1e-900*(x - y)",
+            "exp(-900 - x^2)",
+            "abs(x - 1e70) + x - 1e70",
+            "max(0, -1e99 - y)",
+        ]
+    ),
 )
 @settings(max_examples=30)
 def test_a_perturbed_identity_is_never_proved(text, flaw):
     def final(right, sign="=="):
-        return [*verdicts(prepared(Problem([Relation(formula, sign, right)])), points=12)][-1].verdict
+        return [*verdicts(prepared(Problem([Relation(formula, sign, right)])), points=12)][
+            -1
+        ].verdict
 
     formula = pt.parse(text)
     assert final(sp.expand(formula)) == "proved"
@@ -84,7 +115,14 @@ def test_a_perturbed_identity_is_never_proved(text, flaw):
     assert final(sp.expand(formula) + pt.parse(flaw), ">=") != "proved"
 
 
-@given(st.lists(st.sampled_from([*"xT2.^*/-+()[]{}_|,'² \n\\", r"\frac", r"\sqrt", "log", "1e9", r"\[Mu]", r"\bar", "λ"]), max_size=12))
+@given(
+    st.lists(
+        st.sampled_from(
+            [*"xT2.^*/-+()[]{}_|,'² \n\\", r"\frac", r"\sqrt", "log", "1e9", r"\[Mu]", r"\bar", "λ"]
+        ),
+        max_size=12,
+    )
+)
 @settings(max_examples=1000)
 def test_any_text_gives_a_formula_or_an_input_error(pieces):
     with warnings.catch_warnings(), contextlib.suppress(pt.InputError):

@@ -24,7 +24,15 @@ def test_one_row_out_for_each_row_in_whatever_goes_wrong():
         "λ": 10,
     }
     table = pt.scan(pt.load("sm_like"), points)
-    expected = ["ok", "above_critical", "missing_phase", "broken_phase_too_hot", "bad_input", "bad_input", "ok"]
+    expected = [
+        "ok",
+        "above_critical",
+        "missing_phase",
+        "broken_phase_too_hot",
+        "bad_input",
+        "bad_input",
+        "ok",
+    ]
     assert table["status"].tolist() == expected
     assert np.isnan(table["K"]).tolist() == [status != "ok" for status in expected]
     assert table["kappa"][0] == close(SM_KAPPA, 1e-9)
@@ -34,14 +42,22 @@ def test_one_row_out_for_each_row_in_whatever_goes_wrong():
     assert frame["v_wall_input"].tolist() == points["v_wall"]
 
 
-@pytest.mark.parametrize(("name", "parameter"), [("sm_like", "E"), ("two_step", "c_m"), ("singlet", "lambda_hs"), ("dark_u1", "g")])
+@pytest.mark.parametrize(
+    ("name", "parameter"),
+    [("sm_like", "E"), ("two_step", "c_m"), ("singlet", "lambda_hs"), ("dark_u1", "g")],
+)
 def test_compiled_threaded_and_single_solves_agree(name, parameter):
     model = pt.load(name)
-    points = {parameter: model.parameters[parameter] * np.linspace(0.98, 1.02, 420), "v_wall": np.resize([0.3, 0.62, 0.9], 420)}
+    points = {
+        parameter: model.parameters[parameter] * np.linspace(0.98, 1.02, 420),
+        "v_wall": np.resize([0.3, 0.62, 0.9], 420),
+    }
     table = pt.scan(model, points, jobs=2)
     assert (table["K"] == pt.scan(model, points, jobs=1)["K"]).all()
     for row in (0, 200, 418):
-        single = model.with_parameters({parameter: points[parameter][row]}).solve(v_wall=points["v_wall"][row])
+        single = model.with_parameters({parameter: points[parameter][row]}).solve(
+            v_wall=points["v_wall"][row]
+        )
         assert table["K"][row] == close(single.K, 1e-9)
 
 
@@ -56,7 +72,11 @@ def test_no_column_is_overwritten_or_ignored_in_silence():
         pt.scan("sm_like", {"E": [0.3], "lamda": [3]})
     with pytest.warns(pt.PseudotraceWarning, match="At 1 points.*vacuum"):
         pt.scan(sm_like_plus("V"), {"V": [0, 0.5]})
-    for points, cause in (({"Tn": [1], "T_n": [1]}, "twice"), ({"E": [1, 2], "c": [1]}, "length"), ({"e": [1]}, "Did you mean E")):
+    for points, cause in (
+        ({"Tn": [1], "T_n": [1]}, "twice"),
+        ({"E": [1, 2], "c": [1]}, "length"),
+        ({"e": [1]}, "Did you mean E"),
+    ):
         with pytest.raises(pt.InputError, match=cause):
             pt.scan("sm_like", points)
 
@@ -68,7 +88,11 @@ def test_the_file_is_plain_csv_at_full_precision_with_its_record():
     memory = pt.scan("bag", {key: table[key] for key in ("epsilon", "v_wall")})
     pd.testing.assert_frame_equal(table.to_pandas(), memory.to_pandas(), check_exact=True)
     record = json.loads(Path("out.csv.json").read_text())
-    assert (record["format"], record["version"], record["model"]["name"]) == (1, pt.__version__, "Bag model")
+    assert (record["format"], record["version"], record["model"]["name"]) == (
+        1,
+        pt.__version__,
+        "Bag model",
+    )
 
 
 def test_constant_sound_speeds_need_no_formula():
@@ -99,7 +123,9 @@ def test_a_file_cut_anywhere_resumes_to_the_same_bytes():
 def test_a_killed_scan_resumes_to_the_same_bytes():
     cli(*GRID, "-o", "whole.csv")
     with subprocess.Popen([*COMMAND, *GRID, "-o", "out.csv", "--jobs", "1"]) as process:
-        while process.poll() is None and not (os.path.exists("out.csv") and os.path.getsize("out.csv") > 1e5):
+        while process.poll() is None and not (
+            os.path.exists("out.csv") and os.path.getsize("out.csv") > 1e5
+        ):
             time.sleep(0.01)
         process.kill()
     assert os.path.getsize("out.csv") < os.path.getsize("whole.csv")
@@ -109,7 +135,9 @@ def test_a_killed_scan_resumes_to_the_same_bytes():
     assert Path("out.csv").read_bytes() == Path("whole.csv").read_bytes()
 
 
-@pytest.mark.parametrize(("fault", "status"), [(OSError(errno.ENOSPC, "No space left"), 2), (KeyboardInterrupt(), 130)])
+@pytest.mark.parametrize(
+    ("fault", "status"), [(OSError(errno.ENOSPC, "No space left"), 2), (KeyboardInterrupt(), 130)]
+)
 def test_a_full_disk_or_an_interrupt_loses_nothing(fault, status, monkeypatch):
     from pseudotrace import _scan_file
 
@@ -133,10 +161,17 @@ def test_a_full_disk_or_an_interrupt_loses_nothing(fault, status, monkeypatch):
 def test_other_files_are_left_alone():
     cli(*SMALL, "-o", "out.csv")
     whole = Path("out.csv").read_text()
-    assert "different model" in cli(*SMALL, "--set", "a_minus=0.7", "-o", "out.csv", status=2).stderr
-    assert "different points" in cli(*SMALL[:-1], "v_wall=0.3:0.9:7", "-o", "out.csv", status=2).stderr
+    assert (
+        "different model" in cli(*SMALL, "--set", "a_minus=0.7", "-o", "out.csv", status=2).stderr
+    )
+    assert (
+        "different points" in cli(*SMALL[:-1], "v_wall=0.3:0.9:7", "-o", "out.csv", status=2).stderr
+    )
     assert Path("out.csv").read_text() == whole
-    for name, text, cause in (("out.csv", whole + "note\n", "changed"), ("mine.csv", "a\n1\n", "not from a scan")):
+    for name, text, cause in (
+        ("out.csv", whole + "note\n", "changed"),
+        ("mine.csv", "a\n1\n", "not from a scan"),
+    ):
         Path(name).write_text(text)
         assert cause in cli(*SMALL, "-o", name, status=2).stderr
         assert Path(name).read_text() == text
@@ -148,7 +183,12 @@ def test_a_cluster_gives_the_same_file_although_a_worker_is_killed(monkeypatch):
     from pseudotrace import _scan_file
 
     cli(*GRID, "-o", "local.csv")
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with LocalCluster(**settings, silence_logs=60) as cluster, Client(cluster) as client:
         victims, lines = [*client.run(os.getpid).values()][:1], _scan_file.lines
 
@@ -160,7 +200,9 @@ def test_a_cluster_gives_the_same_file_although_a_worker_is_killed(monkeypatch):
         monkeypatch.setattr(_scan_file, "lines", killing)
         cli(*GRID, "-o", "cluster.csv", "--scheduler", cluster.scheduler_address)
         assert not victims
-        assert pt.scan("sm_like", {"v_wall": [0.9]}, client=client)["kappa"][0] == close(SM_KAPPA, 1e-9)
+        assert pt.scan("sm_like", {"v_wall": [0.9]}, client=client)["kappa"][0] == close(
+            SM_KAPPA, 1e-9
+        )
     assert Path("cluster.csv").read_bytes() == Path("local.csv").read_bytes()
 
 

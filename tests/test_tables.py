@@ -8,11 +8,15 @@ import pseudotrace as pt
 
 def sm_like_pressures(T):
     thermo = pt.load("sm_like").derive()
-    return [sp.lambdify(sp.Symbol("T"), phase.p.subs(SM_VALUES))(T) for phase in (thermo.symmetric, thermo.broken)]
+    return [
+        sp.lambdify(sp.Symbol("T"), phase.p.subs(SM_VALUES))(T)
+        for phase in (thermo.symmetric, thermo.broken)
+    ]
 
 
 @pytest.mark.parametrize(
-    ("count", "noise", "most_error"), [(12, 0, 1e-1), (60, 0, 1e-4), (400, 0, 1e-6), (400, 1e-8, 1e-3), (100, 1e-5, 0.3)]
+    ("count", "noise", "most_error"),
+    [(12, 0, 1e-1), (60, 0, 1e-4), (400, 0, 1e-6), (400, 1e-8, 1e-3), (100, 1e-5, 0.3)],
 )
 def test_the_error_estimate_reflects_the_table(count, noise, most_error):
     T = np.linspace(0.76, 1.05, count)
@@ -26,16 +30,23 @@ def test_the_error_estimate_reflects_the_table(count, noise, most_error):
 def test_each_phase_may_have_its_own_range_and_order():
     T = np.linspace(1.3, 0.5, 40)
     model = pt.Model.from_table(T, T**4 / 3 - 0.1, np.where(T < 1.2, 0.8 * T**4 / 3, np.nan))
-    assert model.solve(1, 0.9).K == close(pt.load("bag").solve().K, 1e-9)
+    assert close(pt.load("bag").solve().K, 1e-9) == model.solve(1, 0.9).K
     assert model.critical_temperature() == close(1.5**0.25, 1e-10)
-    assert pt.scan(model, {"T_n": [1, 2], "v_wall": 0.9})["status"].tolist() == ["ok", "missing_phase"]
+    assert pt.scan(model, {"T_n": [1, 2], "v_wall": 0.9})["status"].tolist() == [
+        "ok",
+        "missing_phase",
+    ]
     with pytest.raises(pt.NoSolution, match="broken phase ends"):
         model.solve(1.1, 0.77)
 
 
 @pytest.mark.parametrize(
     ("T", "sign", "cause"),
-    [(np.arange(1.0, 5), 1, "8 or more"), (np.arange(1.0, 12), -1, "free energy"), (np.arange(-3.0, 9), 1, "negative T")],
+    [
+        (np.arange(1.0, 5), 1, "8 or more"),
+        (np.arange(1.0, 12), -1, "free energy"),
+        (np.arange(-3.0, 9), 1, "negative T"),
+    ],
 )
 def test_bad_tables_are_named(T, sign, cause):
     with pytest.raises(pt.InputError, match=cause):

@@ -13,7 +13,9 @@ from pseudotrace import _worker, derivations
 @pytest.mark.parametrize("case", toml("claims.toml")["claims"], ids=lambda case: case["claim"][:30])
 def test_reference_claims(case):
     model = Path(case["model"]).stem if "model" in case else None
-    verdict = pt.verify(case["claim"], model, case.get("assume", []), case.get("given", []), timeout=120)
+    verdict = pt.verify(
+        case["claim"], model, case.get("assume", []), case.get("given", []), timeout=120
+    )
     assert verdict.verdict == case["verdict"].replace("true", "proved")
 
 
@@ -53,7 +55,9 @@ def test_verdicts(claim, conditions, expected):
 
 
 def test_a_counterexample_meets_the_assumptions():
-    x = pt.parse(pt.verify("abs(x - 1000) == 1000 - x", assume="0 < x < 1000.001").counterexample["x"])
+    x = pt.parse(
+        pt.verify("abs(x - 1000) == 1000 - x", assume="0 < x < 1000.001").counterexample["x"]
+    )
     assert 1000 < x < sp.Rational("1000.001")
 
 
@@ -61,7 +65,9 @@ def test_the_time_limit_stops_the_work():
     assert pt.verify("x == x")
     process = _worker._idle[-1]._process
     big = "(a + b + c + d + x)^400"
-    verdict = pt.verify(f"{big}*(x^2 - 1) == {big}*(x - 1)*(x + 1) + y - z", given="(y - z)^3 == 0", timeout=1)
+    verdict = pt.verify(
+        f"{big}*(x^2 - 1) == {big}*(x - 1)*(x + 1) + y - z", given="(y - z)^3 == 0", timeout=1
+    )
     assert verdict.verdict == "undecided"
     assert "time limit" in verdict.method
     assert process.poll() is not None
@@ -89,7 +95,10 @@ def test_each_step_is_proved_and_refuted_once_broken(name):
         if fact.sign != "==":
             faults = [fact._replace(sign=flipped[fact.sign])]
         else:
-            faults = [fact._replace(right=factor * fact.right if fact.right != 0 else sp.S(factor)) for factor in (-1, 2)]
+            faults = [
+                fact._replace(right=factor * fact.right if fact.right != 0 else sp.S(factor))
+                for factor in (-1, 2)
+            ]
         for fault in faults:
             assert replace(step, _facts=[fault]).verdict.verdict == "refuted", step.text
 
@@ -101,7 +110,9 @@ def test_the_first_correction_brings_the_matching_closer_to_the_full_solver(name
     sigma = float((T * model.derive().broken.cs2.diff(T)).subs({**model.parameters, T: T_n}))
     plain = pt.template_bubble(full.alpha_bar, 0.9, full.cs2_b)
     delta_p = 0.75 * full.alpha_p - 0.9 * (0.9 - plain.v_minus) / (1 - 0.9**2)
-    corrected = pt.template_bubble(full.alpha_bar + sigma * delta_p**2 / (6 * full.cs2_b**2 * full.psi), 0.9, full.cs2_b)
+    corrected = pt.template_bubble(
+        full.alpha_bar + sigma * delta_p**2 / (6 * full.cs2_b**2 * full.psi), 0.9, full.cs2_b
+    )
     assert abs(corrected.v_minus - full.v_minus) < 0.4 * abs(plain.v_minus - full.v_minus)
 
 
@@ -119,13 +130,20 @@ def test_the_model_and_the_constant_speeds_agree_in_high_precision(v_wall):
     bag = pt.load("bag").solve_precisely(v_wall=v_wall, digits=20)
     constant = pt.precise_kappa(0.1, v_wall, psi=0.8, digits=26)
     with mp.workdps(40):
-        assert all(abs(bag.values[key] / constant.values[key] - 1) < 1e-20 for key in ("K", "T_minus", "v_wall"))
+        assert all(
+            abs(bag.values[key] / constant.values[key] - 1) < 1e-20
+            for key in ("K", "T_minus", "v_wall")
+        )
     assert min(constant.closed_form_digits.values()) == 26
 
 
-@pytest.mark.parametrize(("v_wall", "kappa"), [(0.45, 0.0948850885686), (0.6, 0.268035280792), (0.9, 0.0490527259318)])
+@pytest.mark.parametrize(
+    ("v_wall", "kappa"), [(0.45, 0.0948850885686), (0.6, 0.268035280792), (0.9, 0.0490527259318)]
+)
 def test_high_precision_with_a_varying_sound_speed(v_wall, kappa):
-    assert float(pt.load("sm_like").solve_precisely(v_wall=v_wall, digits=16).kappa) == close(kappa, 1e-11)
+    assert float(pt.load("sm_like").solve_precisely(v_wall=v_wall, digits=16).kappa) == close(
+        kappa, 1e-11
+    )
 
 
 def test_high_precision_needs_closed_forms():

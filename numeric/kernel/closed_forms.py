@@ -46,7 +46,7 @@ def enthalpy_rise(alpha: Any, cs2: Any, rise: Any) -> Any:
 
 @kernel
 def sonic_sides(rise: Any, energy_rise: Any, cs2: Any) -> tuple[Any, Any]:
-    """v_minus^2 and cs2 behind a detonation, times one positive factor, for any equation of state."""
+    """v_minus^2 and cs2 behind a detonation, times one positive factor, in any model."""
     return rise * (1 + rise), cs2 * energy_rise * (1 + energy_rise)
 
 
