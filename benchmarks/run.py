@@ -1,0 +1,27 @@
+"""All benchmarks, or those named: python benchmarks/run.py [solver] [startup] [growth]
+
+Needs the peers: pip install ".[benchmarks]"
+"""
+
+import importlib
+import os
+import platform
+import sys
+from importlib.metadata import version
+
+SECTIONS = ("solver", "startup", "growth")
+
+
+def main() -> None:
+    wanted = sys.argv[1:] or SECTIONS
+    if not set(wanted) <= set(SECTIONS):
+        sys.exit(f"Name any of {', '.join(SECTIONS)}, or nothing to run them all.")
+    packages = ", ".join(f"{name} {version(name)}" for name in ("pseudotrace", "numba", "numpy"))
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(packages)
+    for name in wanted:
+        importlib.import_module(name).main()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,101 @@
+"""The cost and the error of one point, beside the peers, in each mode."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import peers
+from timing import best_times, duration, show
+
+import pseudotrace as pt
+
+Points = dict[str, Any]
+MODES = ("detonation", "deflagration", "hybrid")
+# The peers and our single calls run the first points of each batch.
+BATCH, ONE_LOOP_BATCH, SINGLES = 40_000, 1000, 12
+
+
+def drawn(model: Any, mode: str, count: int, ranges: dict[str, tuple[float, float]]) -> Points:
+    """Uniform random points that have a solution, with walls spread over the range of a mode."""
+    random = np.random.default_rng(0)
+    points = {name: random.uniform(*ends, 3 * count) for name, ends in ranges.items()}
+    onset = pt.scan(model, {**points, "v_wall": ["jouguet"] * 3 * count})
+    edges = [0.15, np.sqrt(onset["cs2_b"]), onset["v_jouguet"], 0.99]
+    at = ("deflagration", "hybrid", "detonation").index(mode)
+    points["v_wall"] = edges[at] + (edges[at + 1] - edges[at]) * random.uniform(
+        0.02, 0.98, 3 * count
+    )
+    solved = pt.scan(model, points)["mode"] == mode
+    return {name: column[solved][:count] for name, column in points.items()}
+
+
+def one_by_one(solve: Callable[..., float], points: Points) -> list[float]:
+    values = []
+    for row in range(SINGLES):
+        try:
+            values.append(solve(**{name: float(column[row]) for name, column in points.items()}))
+        except Exception:
+            values.append(np.nan)
+    return values
+
+
+def race(
+    title: str, points: Points, batch: Callable[..., Any], singles: dict[str, Callable[..., float]]
+) -> dict[str, float]:
+    """Print each contestant's time, error and ratio to the fastest peer, and return the times."""
+    jobs = {name: partial(one_by_one, solve, points) for name, solve in singles.items()}
+    jobs |= {"ours, batch on 1 core": partial(batch, points, jobs=1)}
+    jobs |= {"ours, batch on 2 cores": partial(batch, points, jobs=2)}
+    truth = batch(points, rtol=1e-12)
+    results = {name: np.array(job(), dtype=float) for name, job in jobs.items()}
+    times = {name: seconds / len(results[name]) for name, seconds in best_times(jobs).items()}
+    fastest = min(seconds for name, seconds in times.items() if not name.startswith("ours"))
+    rows = []
+    for name, values in results.items():
+        error, missing = abs(values / truth[: len(values)] - 1), int(np.isnan(values).sum())
+        worst = f"{np.nanmax(error):.0e}" + f", {missing} unanswered" * bool(missing)
+        rows.append((name, duration(times[name]), worst, f"{fastest / times[name]:.3g}"))
+    show(title, ("code", "per point", "largest error", "speed / fastest peer"), rows)
+    return times
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    two_step, dark_u1 = pt.load("two_step"), pt.load("dark_u1")
+
+    def constant_batch(points: Points, **options: Any) -> Any:
+        return pt.kappa(**points, **options)
+
+    def two_step_batch(points: Points, **options: Any) -> Any:
+        return pt.scan(two_step, points, **options)["kappa"]
+
+    def two_step_single(T_n: float, v_wall: float, **parameters: float) -> float:
+        return two_step.with_parameters(parameters).solve(T_n, v_wall).kappa
+
+    one_loop = []
+    for mode in MODES:
+        ranges = {"alpha_bar": (0.01, 0.3), "cs2_b": (0.25, 1 / 3), "cs2_s": (0.3, 1 / 3)}
+        singles = {
+            "authors' routine": peers.authors,
+            "WallGo template": peers.wallgo_template,
+            "ours, single call": pt.kappa,
+        }
+        race(
+            f"Constant sound speeds, {mode}",
+            drawn(None, mode, BATCH, ranges),
+            constant_batch,
+            singles,
+        )
+
+        ranges = {"T_n": (0.7, 0.95), "b_m": (0.35, 0.45), "c_m": (0.18, 0.22), "c_p": (0.08, 0.12)}
+        singles = {"WallGo": peers.wallgo_two_step, "ours, single call": two_step_single}
+        points = drawn(two_step, mode, BATCH, ranges)
+        wallgo = race(f"Two-step model, {mode}", points, two_step_batch, singles)["WallGo"]
+
+        points = drawn(dark_u1, mode, ONE_LOOP_BATCH, {"g": (0.95, 1.05), "lambda": (0.02, 0.03)})
+        times = best_times({mode: partial(pt.scan, dark_u1, points, jobs=1)}, rounds=2)
+        each = times[mode] / len(points["g"])
+        one_loop.append((mode, duration(each), f"{wallgo / each:.3g}"))
+    show("dark_u1 over its couplings", ("mode", "per point", "speed / WallGo two-step"), one_loop)

@@ -1,0 +1,20 @@
+"""Whole commands, from a new interpreter, beside importing SymPy and SciPy."""
+
+from functools import partial
+from pathlib import Path
+
+from timing import best_times, duration, python, show
+
+_BASELINE = "import sympy, scipy.optimize"
+
+
+def main() -> None:
+    commands = {"--help": ["--help"], "solve sm_like": ["solve", "sm_like"]}
+    for path in sorted((Path(__file__).parent / "models").glob("*.toml")):
+        commands[f"solve {path.name}"] = ["solve", str(path)]
+    jobs = {name: partial(python, "-m", "pseudotrace", *words) for name, words in commands.items()}
+    times = best_times({_BASELINE: partial(python, "-c", _BASELINE), **jobs}, rounds=7)
+    rows = [
+        (name, duration(each), f"{each / times[_BASELINE]:.2f}") for name, each in times.items()
+    ]
+    show("Start-up", ("command", "time", "time / the import"), rows)
