@@ -1,6 +1,5 @@
 """kappa from other codes, at their default tolerances, in our normalisation."""
 
-import logging
 import math
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -8,7 +7,6 @@ from types import SimpleNamespace
 import WallGo
 from pttools.bubble.gksvdv.gksvdv21 import kappaNuMuModel
 
-logging.disable(logging.CRITICAL)
 # p and its first two derivatives.
 Pressure = tuple[Callable[[float], float], ...]
 _CONFIG = WallGo.Config().configHydrodynamics

@@ -4,6 +4,7 @@ Needs the peers: pip install ".[benchmarks]"
 """
 
 import importlib
+import logging
 import os
 import platform
 import sys
@@ -19,6 +20,7 @@ def main() -> None:
     packages = ", ".join(f"{name} {version(name)}" for name in ("pseudotrace", "numba", "numpy"))
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(packages)
+    logging.disable()  # The peers log at import, and on many points.
     for name in wanted:
         importlib.import_module(name).main()
 

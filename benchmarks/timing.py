@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from rich import box, print
+from rich import box
+from rich.console import Console
 from rich.table import Table
 
 
@@ -36,4 +37,4 @@ def show(title: str, header: Iterable[str], rows: Iterable[Iterable[str]]) -> No
     table = Table(*header, title=title, box=box.MARKDOWN)
     for row in rows:
         table.add_row(*row)
-    print(table)
+    Console(width=100).print(table)

@@ -23,6 +23,11 @@ _Result = TypeVar("_Result")
 quiet = np.errstate(all="ignore")
 
 
+def product(rows: Array, matrix: Array) -> Array:
+    """rows @ matrix, row by row: a large product starts BLAS threads, which spin on our cores."""
+    return (rows[:, None] @ matrix)[:, 0]
+
+
 def thread_count(jobs: int | None) -> int:
     """`jobs`, or every core that this process may use."""
     if jobs is None:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .arrays import Array, quiet
+from .arrays import Array, product, quiet
 from .kernel.phase import COEFFICIENTS, NEXT, NO_PANEL, ROW, TERMS
 from .phases import Track, is_fluid
 from .potential import PhaseState
@@ -39,7 +39,7 @@ _TO_Q = _twice_integrated()
 
 def _series(values: Array) -> tuple[Array, Array]:
     """Chebyshev coefficients of values at the nodes, and the relative size of the last two."""
-    series = values @ _TO_CHEBYSHEV
+    series = product(values, _TO_CHEBYSHEV)
     return series, abs(series[:, -2:]).sum(1) / values.min(1)
 
 
@@ -123,8 +123,8 @@ class Chain:
         resolved = error <= self.track.resolution
         noisy = ~resolved & self._is_rounding(index, series, np.where(resolved, np.nan, tail))
 
-        q, exact = series @ _TO_Q, nodes.w[:, -1] / self._unit[index]
-        gain = self._direction * width * (q @ (_ORDERS + 2.0))
+        q, exact = product(series, _TO_Q), nodes.w[:, -1] / self._unit[index]
+        gain = self._direction * width * product(q, _ORDERS + 2.0)
         jump = abs(exact - self.enthalpy[index] - gain) / np.maximum(exact, self.enthalpy[index])
         joined = jump <= np.maximum(1e3 * self.track.resolution, 30 * error)
         # Where the Hessian touches zero, another branch may take over without any jump.

@@ -16,7 +16,7 @@ from typing import Any
 import mpmath as mp
 import numpy as np
 
-from .arrays import Array, quiet
+from .arrays import Array, product, quiet
 
 # Below this the mode sum cancels too many digits, and the float value is NaN.
 MOST_NEGATIVE = -1e6
@@ -112,7 +112,7 @@ def _mode_constants(fermion: bool, count: int, digits: int) -> tuple[Any, Any, A
 def _by_modes(y: Array, fermion: bool, count: int, digits: int, lib: Any) -> Array:
     pi, log_a, frequencies, series = _mode_constants(fermion, count, digits)
     powers = np.vander(y / frequencies[-1] ** 2, len(series), increasing=True)
-    modes = (powers @ series).T
+    modes = product(powers, series).T
     if count:
         # (omega^2 + y)^(3/2) less its first three Taylor terms, in a form that does not cancel.
         omega = frequencies[:-1, None]
