@@ -1,24 +1,25 @@
 """How time and memory grow with the size of a scan and of a formula. Needs Linux or macOS."""
 
-import os
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from timing import duration, show
+from timing import duration, python, show
+
+# A child's peak memory starts at its parent's, so a small process stands in between.
+_MEASURED = (
+    "import resource, subprocess, sys; "
+    "subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
 
 
 def cost(*arguments: str) -> tuple[float, float]:
     """The seconds and the peak megabytes of one command."""
     start = time.perf_counter()
-    command = [sys.executable, "-m", "pseudotrace", *arguments]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"This failed: pseudotrace {' '.join(arguments)}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = int(python("-c", _MEASURED, sys.executable, "-m", "pseudotrace", *arguments))
+    return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def scan(folder: Path, points: int) -> tuple[float, float]:

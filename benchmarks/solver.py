@@ -14,21 +14,19 @@ import pseudotrace as pt
 Points = dict[str, Any]
 MODES = ("detonation", "deflagration", "hybrid")
 # The peers and our single calls run the first points of each batch.
-BATCH, ONE_LOOP_BATCH, SINGLES = 40_000, 1000, 12
+BATCH, ONE_LOOP_BATCH, SINGLES = 80_000, 1000, 12
 
 
 def drawn(model: Any, mode: str, count: int, ranges: dict[str, tuple[float, float]]) -> Points:
     """Uniform random points that have a solution, with walls spread over the range of a mode."""
     random = np.random.default_rng(0)
-    points = {name: random.uniform(*ends, 3 * count) for name, ends in ranges.items()}
-    onset = pt.scan(model, {**points, "v_wall": ["jouguet"] * 3 * count})
+    points = {name: random.uniform(*ends, count) for name, ends in ranges.items()}
+    onset = pt.scan(model, {**points, "v_wall": ["jouguet"] * count})
     edges = [0.15, np.sqrt(onset["cs2_b"]), onset["v_jouguet"], 0.99]
-    at = ("deflagration", "hybrid", "detonation").index(mode)
-    points["v_wall"] = edges[at] + (edges[at + 1] - edges[at]) * random.uniform(
-        0.02, 0.98, 3 * count
-    )
+    low, high = edges[("deflagration", "hybrid", "detonation").index(mode) :][:2]
+    points["v_wall"] = low + (high - low) * random.uniform(0.02, 0.98, count)
     solved = pt.scan(model, points)["mode"] == mode
-    return {name: column[solved][:count] for name, column in points.items()}
+    return {name: column[solved] for name, column in points.items()}
 
 
 def one_by_one(solve: Callable[..., float], points: Points) -> list[float]:
@@ -56,7 +54,7 @@ def race(
     for name, values in results.items():
         error, missing = abs(values / truth[: len(values)] - 1), int(np.isnan(values).sum())
         worst = f"{np.nanmax(error):.0e}" + f", {missing} unanswered" * bool(missing)
-        rows.append((name, duration(times[name]), worst, f"{fastest / times[name]:.3g}"))
+        rows.append((name, duration(times[name]), worst, f"{fastest / times[name]:.4g}"))
     show(title, ("code", "per point", "largest error", "speed / fastest peer"), rows)
     return times
 

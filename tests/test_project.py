@@ -66,3 +66,17 @@ def test_the_examples_run(page):
                 fails = any(line.startswith(("No solution", "refuted")) for line in expected)
                 printed = cli(*shlex.split(command, comments=True)[1:], status=int(fails)).output
                 assert [line for line in expected if line != "..." and line not in printed] == []
+
+
+def test_the_tutorial_runs_and_shows_formulas_tables_and_plots(monkeypatch):
+    import nbformat
+    from nbclient import NotebookClient
+
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(ROOT / "examples" / "tutorial.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    kinds = [kind for output in outputs for kind in output.get("data", {})]
+    assert kinds.count("image/png") == 3
+    assert kinds.count("text/html") == 9
+    assert not [output for output in outputs if "Warning" in output.get("text", "")]
