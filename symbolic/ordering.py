@@ -12,7 +12,7 @@ from .vocabulary import GREEK
 
 
 class Ordering:
-    """Numbers, parameters, T, the fields, brackets, named `derivatives`, and functions last."""
+    """Numbers, parameters, T, the fields, brackets, functions, and named `derivatives` last."""
 
     def __init__(self, fields: Iterable[sp.Symbol], derivatives: Iterable[sp.Symbol]) -> None:
         self._variables, self._derivatives = {T, *fields}, set(derivatives)
@@ -63,7 +63,7 @@ class Ordering:
         if base.is_number:
             return 0
         if base in self._derivatives:
-            return 5.5
+            return 7  # Nothing follows, so that the reach of the derivative is plain.
         if factor.is_Pow and factor.exp == sp.S.Half:
             return 5.8
         if base.is_Symbol:

@@ -115,10 +115,8 @@ class _Phase:
             pressure = work.at(-work.F, dict(zip(fields, roots, strict=True)))
         if pressure is not None:
             pressure = tidy(pressure)
-            roots_of_T = any(
-                not p.exp.is_Integer and p.base.is_Add and p.has(T) for p in pressure.atoms(sp.Pow)
-            )
-            pressure = None if roots_of_T or length(pressure) > 2 * _LONGEST_SHOWN else pressure
+            too_long = _has_root_of_sum(pressure) or length(pressure) > 2 * _LONGEST_SHOWN
+            pressure = None if too_long else pressure
         for variable, name, root in zip(fields, names, roots, strict=True):
             self.position[variable] = root if root == 0 or pressure is not None else name
             if root is not None:
@@ -183,7 +181,7 @@ class _Phase:
                 self._show(work.partial(name, name), ">")
             self.note = "The phase exists where the inequalities hold."
         else:
-            self.note = "The phase exists where the Hessian of F in the fields is positive."
+            self.note = "The phase exists where the Hessian in the fields is positive."
 
     def add_traces(self, broken: _Phase) -> None:
         value, symbol = self.value, self.symbol
@@ -198,6 +196,12 @@ class _Phase:
             stationary=tuple(map(write_out, self.stationary)),
             exists=tuple(map(write_out, self.exists)),
         )
+
+
+def _has_root_of_sum(formula: sp.Expr) -> bool:
+    """Derivatives in T of such a root grow long; the minimum is then better kept by name."""
+    roots = (power for power in formula.atoms(sp.Pow) if not power.exp.is_Integer)
+    return any(inner.has(T) for root in roots for inner in root.base.atoms(sp.Add))
 
 
 def _eliminated(
@@ -345,5 +349,5 @@ def _phase_section(title: str, phase: _Phase, work: _Derivation, remark: str) ->
         if work.theory.fields
         else False
     )
-    where = "F and its derivatives are taken at this minimum." if uses_F else ""
+    where = "The free energy and its derivatives are taken at the minimum." if uses_F else ""
     return Section(title, " ".join(filter(None, (remark, where, phase.note))), phase.shown)

@@ -163,3 +163,10 @@ def test_the_paper_command_fails_on_a_mismatch(monkeypatch):
     )
     monkeypatch.setattr(_paper._paper_figures, "FIGURES", {})
     assert "SM1 alpha_bar" in cli("paper", "-o", "out", status=1).stdout
+
+
+def test_a_minimum_with_nested_roots_is_kept_by_name():
+    formula = "-a*T^4 + (c*T^2 - mu^2)/2*phi^2 - lambda/4*phi^4 + phi^6/(8*Lambda^2)"
+    values = {"a": 12, "c": 0.4, "mu": 20, "lambda": 0.12, "Lambda": 600}
+    named = pt.Model.from_free_energy(formula, ["phi"], values).derive().named
+    assert sp.expand(named["w_b"] - pt.parse("4*a*T^4 - c*T^2*phi_b^2")) == 0
