@@ -35,6 +35,7 @@ _NUMBER = re.compile(
     r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:`[`0-9.]*)?"
     r"(?:(?:[eEdDqQ]|\*\^|\s*[*×x]\s*10\^)\(?([+-]?[0-9]+)\)?|(?<=[0-9]{4})([+-][0-9]{3}))?"
 )
+_SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|NV|[A-Z/0]{3,}[!?])")
 _RATIO = re.compile(r"([+-]?[0-9]{1,30})/([1-9][0-9]{0,30})")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -129,9 +130,9 @@ class CsvFile:
                     continue
                 if any(cells[width:]) or (len(cells) < width and self._delimiter == _SPACES):
                     raise InputError(
-                        f"Line {position} of {self.path} has {len(cells)} cells, but "
-                        "the header has "
-                        f"{width}. Write decimals with a point, and give every cell (nan if empty)."
+                        f"Line {position} of {self.path} has {len(cells)} cells, but the header "
+                        f"has {width}. Write decimals with a point, and give every cell (nan if "
+                        "empty)."
                     )
                 yield position, cells[:width] + [""] * (width - len(cells))
         except csv.Error as error:
@@ -148,8 +149,8 @@ class CsvFile:
         return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
 
     def _is_comment(self, line: str) -> bool:
-        """A line that starts with #, unless that is a label in a full row."""
-        if not line.lstrip().startswith("#"):
+        """A line that starts with #, unless that is a label in a full row, or a failed cell."""
+        if not line.lstrip().startswith("#") or _SPREADSHEET_ERROR.match(line):
             return False
         cells = _split(line, self._delimiter)
         labelled = (

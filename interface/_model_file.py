@@ -34,6 +34,7 @@ _COLUMNS = {
     "t": ("T", 1), "temperature": ("T", 1), "symmetric": ("s", 1), "broken": ("b", 1),
     **{f"{q}_{side}": (side, 1 if q == "p" else -1) for q in "pfv" for side in "sb"},
 }  # fmt: skip
+_ABSENT = ("", "nan", "na", "n/a", "#n/a", "-", "null", "none")
 _PIECES = re.compile(
     r"""(?P<comment>\#[^\n]*)|(?P<literal>'''[\s\S]*?'{3,5}|'[^'\n]*')"""
     r'''|(?P<basic>"""(?:\\[\s\S]|[^\\])*?"{3,5}|"(?:\\.|[^"\\\n])*")'''
@@ -203,16 +204,7 @@ def _table_model(path: Path) -> Model:
             [sign * cell_number(cells[n], file.decimal_comma) for _, sign, n in sorted(known)]
         )
         for value, (role, _, n) in zip(rows[-1], sorted(known), strict=True):
-            absent = role != "T" and cells[n].lower() in (
-                "",
-                "nan",
-                "na",
-                "n/a",
-                "#n/a",
-                "-",
-                "null",
-                "none",
-            )
+            absent = role != "T" and cells[n].lower() in _ABSENT
             if not math.isfinite(value) and not absent:
                 raise InputError(
                     f"In line {line} of {path}, {cells[n][:40]!r} under {file.header[n]} is not a "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import pickle
+import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
@@ -25,6 +26,7 @@ from .numeric.walls import LTE, WALL_WORDS, wall_codes
 from .symbolic.names import suggestion
 
 FORMAT = 1
+_WITH_UNIT = re.compile(r"(.+?)(?:\[.*\]|\(.*\)|/\s*[kMGT]?eV)")
 RESULTS = ("status", "mode", *MEANINGS)
 
 
@@ -86,6 +88,12 @@ class Job:
         theory = self.model._theory if self.model else None
         derived = {*map(str, (*theory.variables, *theory.definitions))} if theory else set()
         for column in (column for column in self.points.names if column not in self._inputs):
+            with_unit = _WITH_UNIT.fullmatch(column)
+            if with_unit and (name := input_name(self.model, with_unit[1])) in unset:
+                raise InputError(
+                    f"The column {column[:60]} may mean {name}, but units are not converted. Name "
+                    f"it {name} to use it as it stands, or something else to carry it along."
+                )
             hint = "" if column in RESULTS else suggestion(column, unset, cutoff=0.75)
             if hint or column in derived:
                 _inputs.warn(

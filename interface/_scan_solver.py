@@ -23,7 +23,8 @@ from .numeric.walls import columns, solve_walls, wall_codes
 from .symbolic.names import symbol
 
 CONSTANT_INPUTS = ("alpha_bar", "cs2_b", "cs2_s", "psi")
-_SPELLINGS = {"tn": "T_n", "vwall": "v_wall", "vw": "v_wall", "xiw": "v_wall"}
+_WALL_SPELLINGS = dict.fromkeys(("vwall", "vw", "xiw", "wallspeed", "wallvelocity"), "v_wall")
+_MODEL_SPELLINGS = dict.fromkeys(("tn", "tnuc", "tnucl"), "T_n")
 _CONSTANT_SPELLINGS = {"alpha": "alpha_bar", **{n.replace("_", ""): n for n in CONSTANT_INPUTS}}
 # Each warning, with the number of points that it concerns.
 Caveats = dict[str, int]
@@ -32,12 +33,12 @@ Caveats = dict[str, int]
 def input_name(model: Model | None, column: str) -> str | None:
     """The input that a column sets, if any. Only parameters are case-sensitive."""
     try:
-        name = symbol(column).name
+        name = symbol("_".join(column.split())).name
     except InputError:
         return None
     if model and name in model._source.parameters:
         return name
-    spellings = _SPELLINGS if model else {**_SPELLINGS, "tn": None, **_CONSTANT_SPELLINGS}
+    spellings = _WALL_SPELLINGS | (_MODEL_SPELLINGS if model else _CONSTANT_SPELLINGS)
     return spellings.get(name.lower().replace("_", ""))
 
 

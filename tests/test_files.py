@@ -83,6 +83,7 @@ def test_a_faulty_model_file_is_explained(old, new, cause):
                 POINTS.replace("0.85", "8.5D-01").replace("0.45", "4.5*^-1"),
                 POINTS.replace("0.85", '"0.85"').replace("label", "“label”"),
                 POINTS.replace("T_n,v_wall,lambda", "T_N,V_Wall,λ"),
+                POINTS.replace("T_n,v_wall", "Tnuc,Wall speed"),
                 "# T_n, v_wall and lambda were varied\nScan of T_n\n" + POINTS + "# the end\n",
                 "# " + POINTS.replace(",", " "),
             )
@@ -101,6 +102,8 @@ def test_points_in_any_dress(text, encoding):
         ("T_n;lambda\n0,9;10\n0,9;1.000\n", "line 3.*thousands"),
         ("lambda;label\n1,250;a\n", "line 2.*thousands"),
         ('T_n,label\n0.9,"open\n0.8,b\n', "quotes"),
+        ("T_n [TeV],v_wall\n0.8,0.9\n", "may mean T_n"),
+        ("T_n,lambda (quartic)\n0.8,3\n", "may mean lambda"),
         ("0.9,0.9\n", "no header"),
         ("", "no header"),
     ],
@@ -108,6 +111,11 @@ def test_points_in_any_dress(text, encoding):
 def test_ambiguous_points_name_the_line(text, cause):
     with pytest.raises(pt.InputError, match=cause):
         pt.scan("sm_like", saved("points.csv", text))
+
+
+def test_a_failed_spreadsheet_cell_is_no_comment():
+    table = pt.scan("sm_like", saved("points.csv", "T_n,v_wall\n#DIV/0!,0.9\n#N/A,0.9\n0.9,0.9\n"))
+    assert list(table["status"]) == ["bad_input", "bad_input", "ok"]
 
 
 @pytest.mark.parametrize(("header", "sign"), [("T,p_s,p_b", 1), ("t,V_s,V_b", -1)])
