@@ -145,9 +145,8 @@ def _differentiated(
         result = _differentiated(derivative.expr, minima, tied)
         if doubtful := (result.free_symbols & tied) - set(derivative.variables):
             raise InputError(
-                f"A given equation ties {doubtful.pop()}, so its derivative is not "
-                "defined. Give it "
-                "in the form name == formula."
+                f"A given equation ties {doubtful.pop()}, so its derivative is not defined. "
+                "Give it in the form name == formula."
             )
         for variable in derivative.variables:
             result = _along_minima(result, variable, minima)

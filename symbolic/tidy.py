@@ -78,4 +78,6 @@ def _factored(coefficient: sp.Expr) -> sp.Expr:
     if not coefficient.is_Add:
         return coefficient
     few = len(coefficient.args) <= 12 and len(coefficient.free_symbols) <= 8
+    # Factoring searches for a prime above the numbers, which takes minutes if they are long.
+    few = few and all(max(abs(n.p), n.q) < 1e20 for n in coefficient.atoms(sp.Rational))
     return min([(sp.factor if few else sp.factor_terms)(coefficient), coefficient], key=length)

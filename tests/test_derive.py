@@ -170,3 +170,9 @@ def test_a_minimum_with_nested_roots_is_kept_by_name():
     values = {"a": 12, "c": 0.4, "mu": 20, "lambda": 0.12, "Lambda": 600}
     named = pt.Model.from_free_energy(formula, ["phi"], values).derive().named
     assert sp.expand(named["w_b"] - pt.parse("4*a*T^4 - c*T^2*phi_b^2")) == 0
+
+
+def test_numbers_of_a_thousand_digits_are_not_factored():
+    model = pt.Model.from_pressures("a*T^4 + 1e-999*(b - c*(d + T^2))^2 - b^2", "a*T^4 + d*T^2")
+    thermo = model.derive()
+    assert sp.expand(thermo.symmetric.w - sp.Symbol("T") * thermo.symmetric.p.diff("T")) == 0
