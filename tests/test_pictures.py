@@ -38,7 +38,7 @@ def test_each_template_integrates_to_its_published_total(beta):
     assert total(new) == close(0.11 * power(0.6 * BUBBLE.K), 1e-9)
 
 
-@pytest.mark.parametrize(("template", "falling"), zip(TEMPLATES, (-4, -3), strict=True))
+@pytest.mark.parametrize(("template", "falling"), [*zip(TEMPLATES, (-4, -3), strict=True)])
 def test_limiting_slopes_peak_and_redshift(template, falling):
     spectrum = pt.spectrum(BUBBLE, 100, 100, 100, template=template)
     f = spectrum.peak_frequency
