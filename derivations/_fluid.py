@@ -47,7 +47,7 @@ sound = topic.premise(
     "dp == cs2*de",
     "mu == (xi - v)/(1 - xi*v)",
 )
-decoupled = topic.step(
+topic.step(
     "The equation for $v$ then holds $w$ only through the sound speed, and decouples if that "
     "is constant.",
     "2*v/xi == (1 - v*xi)*(mu^2/cs2 - 1)*dv/(1 - v^2)",

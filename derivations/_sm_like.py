@@ -50,7 +50,7 @@ topic.step(
     means=["T^2 == T_c^2*(c - E^2)/(c - 9*E^2/8)", "T_c^2*(c - E^2)/(c - 9*E^2/8) > T_c^2"],
     using=[minimum, "2*R == 0", *RANGES],
 )
-barrier = topic.step(
+topic.step(
     "The barrier disappears where the curvature at the origin does.",
     "T^2 == T_c^2*(c - E^2)/c",
     using=[equation(F.diff(phi, 2).subs(phi, 0)), *RANGES],
