@@ -1,4 +1,4 @@
-"""Saying why a model has no transition at some temperature, and finding one where it has."""
+"""Saying why a model has no transition at some temperature."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ._sources import Formulas, Tables
-from .numeric.arrays import Array, quiet
+from ._transition_search import transition_temperature
+from .numeric.arrays import quiet
 from .numeric.coexistence import Coexistence
 from .numeric.errors import NoTransition
 from .numeric.minima import falls_without_bound, find_minima
@@ -42,15 +43,21 @@ def no_transition(
 
 def _above(T_c: float | None) -> str:
     if T_c is None:
-        return "T_n is above any critical temperature. Check which phase is which."
+        return (
+            "It stays so wherever both exist, so check which phase is which. Of two minima, that "
+            "with less entropy is taken as broken; name them under [phases] to choose yourself."
+        )
     return f"T_n is above the critical temperature T_c = {T_c:.9g}. Choose a T_n below that."
 
 
 def _where_both_exist(source: Formulas, values: Sequence[Any], T_n: float) -> str:
-    T = coexisting_temperature(source, values, T_n)
+    T = transition_temperature(source, values, T_n)
     if T is None:
         return "No temperature with two phases was found; check the formula and the parameters."
-    both = Coexistence(source.pair(values, np.array([T])))
+    pair = source.pair(values, np.array([T]))
+    if pair.status[0] not in COEXISTING:
+        return f"Try T_n = {T:.6g}, where there are several."
+    both = Coexistence(pair)
     T_c = both.critical_temperature()
     low, high = max(both.symmetric.low, both.broken.low), min(both.symmetric.high, both.broken.high)
     if T_c is None:
@@ -99,46 +106,3 @@ def _wrong_minima(source: Formulas, values: Sequence[Any], pair: PhasePair) -> s
     count = f"only one minimum, at {places[0]}" if places else "no minimum"
     unbounded = " It is unbounded from below." * falls_without_bound(potential, pair.T_n)
     return f"the free energy has {count}, and a first-order transition needs two.{unbounded}"
-
-
-@quiet
-def coexisting_temperature(
-    source: Formulas | Tables, values: Sequence[Any], near: float | None
-) -> float | None:
-    """A temperature at which both phases exist: where possible, one below the critical one."""
-    for grid in _temperature_grids(source, values, near):
-        for _ in range(4):
-            status = source.pair(values, grid).status
-            # The hottest stretch below T_c is the transition that the plasma meets first.
-            if (status == Status.OK).any():
-                return float(grid[status == Status.OK].max())
-            if (status == Status.ABOVE_CRITICAL).any():
-                return float(grid[status == Status.ABOVE_CRITICAL].min())
-            if isinstance(source, Tables) or not source.theory.fields:
-                break
-            grid = _around_largest_jump(source, values, grid)
-    return None
-
-
-def _temperature_grids(
-    source: Formulas | Tables, values: Sequence[Any], near: float | None
-) -> list[Array]:
-    if isinstance(source, Tables):
-        return [np.unique(np.concatenate([curve.T[curve.T > 0] for curve in source.curves]))]
-    scales = [1.0, *(abs(value) ** power for value in values if value for power in (1, 0.5))]
-    wide = np.geomspace(min(scales) / 100, max(scales) * 100, 48)
-    return [near * np.geomspace(1 / 8, 8, 24), wide] if near else [wide]
-
-
-def _around_largest_jump(source: Formulas, values: Sequence[Any], grid: Array) -> Array:
-    """Two phases coexist near where the deepest minimum moves most, relative to its size."""
-    minima = find_minima(source.potential(values), grid)
-    place, by_depth = (
-        np.zeros((len(grid), len(source.theory.fields))),
-        np.argsort(minima.state.own_p),
-    )
-    place[minima.point[by_depth]] = minima.state.fields[by_depth]
-    size = abs(place).sum(1)
-    jump = np.nan_to_num(abs(np.diff(place, axis=0)).sum(1) / (size[1:] + size[:-1]))
-    before = np.argmax(jump)
-    return np.geomspace(grid[before], grid[before + 1], 16)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ._diagnosis import coexisting_temperature
 from ._sources import Formulas
+from ._transition_search import transition_temperature
 from .numeric.arrays import Array, quiet
 from .numeric.potential import length
 from .numeric.status import Status
@@ -34,7 +34,7 @@ def locations(
     if complete:
         ordered = [values[name] for name in source.parameters]
         found = _at(source, ordered, np.array([T_n])) if T_n else None
-        if found is None and (T := coexisting_temperature(source, ordered, T_n)):
+        if found is None and (T := transition_temperature(source, ordered, T_n)):
             found = _at(source, ordered, np.array([T]))
     if found is None and source.stationary:
         found, remark = _at(source, *_samples(source, values)), "" if complete else _GUESSED

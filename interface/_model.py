@@ -14,9 +14,10 @@ from . import _model_parts as parts
 from ._bubble import Bubble, bubble_of
 from ._caveats import table_error, warn_of_caveats
 from ._compare import Comparison, comparison
-from ._diagnosis import COEXISTING, coexisting_temperature, no_transition
+from ._diagnosis import COEXISTING, no_transition
 from ._phase_ranges import Phases, phases_of
 from ._sources import Formulas, Tables, float_values
+from ._transition_search import transition_temperature
 from .numeric.coexistence import Coexistence
 from .numeric.errors import InputError, NoSolution
 from .numeric.phases import PhasePair
@@ -189,9 +190,11 @@ class Model:
         values, given = self._float_values(), self._defaults.get("T_n") if T_n is None else T_n
         T = None if given is None else _inputs.positive("T_n", given)
         if T_n is None and (T is None or self._pair(T).status[0] == Status.MISSING_PHASE):
-            T = coexisting_temperature(self._source, values, T) or T
+            T = transition_temperature(self._source, values, T) or T
         if T is None:
-            raise InputError("No temperature with exactly two phases was found. Give one as T_n.")
+            raise InputError(
+                "No temperature with two phases was found. Give one as T_n, under [transition]."
+            )
         pair = self._pair(T)
         if pair.status[0] not in COEXISTING:
             raise no_transition(self._source, values, pair, Status(pair.status[0]))

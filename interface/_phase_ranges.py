@@ -52,7 +52,7 @@ class Phases(Reported):
             )
             for side, phase in (("symmetric", self.symmetric), ("broken", self.broken))
         ]
-        crossing = f"T_c = {self.T_c:.10g}" if self.T_c else "no critical temperature"
+        crossing = f"T_c = {self.T_c:.10g}" if self.T_c else "these two phases never cross"
         header = ("phase", f"at T = {self.T_n:.9g}", "lowest T", "highest T")
         return Report(f"{self._title}: {crossing}", header, rows)
 

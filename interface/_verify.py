@@ -13,6 +13,7 @@ from ._model import Model
 from ._model_file import as_model
 from ._worker import Unfinished, results_within
 from .numeric.errors import InputError, NoSolution
+from .symbolic.any_model import general_quantities, hold_by_definition
 from .symbolic.claims import Problem, Verdict, prepared, substituted
 from .symbolic.names import suggestion
 from .symbolic.parser import Relation, parse, parse_relations
@@ -45,21 +46,34 @@ def verify(
             latest = verdict
     except Unfinished as reason:
         latest = replace(latest, method=f"{latest.method} {reason}")
+    unbound = [name for name in problem.symbols if name in general_quantities()]
+    if latest.verdict == "refuted" and model is None and len(unbound) > 1:
+        hint = f"No model was given, so {unbound[0]} and {unbound[1]} are free symbols."
+        latest = replace(latest, method=f"{latest.method} {hint}")
     return replace(latest, claim=" ".join(str(claim).split()))
 
 
 def _listed(relations: Any) -> list[Any]:
-    return (
-        []
-        if relations is None
-        else list(relations)
-        if isinstance(relations, list | tuple | set)
-        else [relations]
-    )
+    if isinstance(relations, list | tuple | set):
+        return list(relations)
+    return [] if relations is None else [relations]
 
 
 def _verdicts(problem: Problem, model: Model | None) -> Iterator[Verdict]:
-    return verdicts(prepared(problem) if model is None else _about(model, problem))
+    if model is None:
+        return verdicts(prepared(problem))
+    source = model._formulas("verify")
+    theory = source.theory
+    # Written out along a minimum that has no closed form, even the plainest identity is vast.
+    is_implicit = theory.fields and not source.stationary
+    minima = [sp.Symbol(f"{name}_{mark}") for name in theory.fields for mark in "sb"]
+    redefined = {*theory.fields, *minima, *theory.parameters, *theory.definitions}
+    redefined &= {*problem.symbols}
+    if is_implicit and not redefined and hold_by_definition(problem.claims):
+        return iter(
+            [Verdict("proved", "Exactly, from the definitions, for any equation of state.")]
+        )
+    return verdicts(_about(model, problem))
 
 
 def _about(model: Model, problem: Problem) -> Problem:

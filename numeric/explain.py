@@ -70,7 +70,7 @@ def _working_speeds(transitions: Transitions, wall: float, status: Status) -> st
     slower = nearest_working_speed(transitions, wall, faster=False)
     nearest = [_rounded(v, up) for v, up in ((slower, False), (faster, True)) if v is not None]
     if not nearest:
-        return " No other wall speed has a solution at this T_n either."
+        return " No other wall speed up to 1 - 1e-12 could be solved at this T_n."
     return f" The nearest walls with a solution have v_wall = {' or '.join(nearest)}."
 
 

@@ -47,7 +47,8 @@ def track(potential: Potential, start: PhaseState, candidate: Array | None = Non
         if candidate is not None and potential.stationary is not None:
             known = potential.stationary_points(index, T)[np.arange(len(T)), candidate[index]]
             known = np.where(potential.even, abs(known), known)
-            guess = np.where(candidate[index, None] == NO_CANDIDATE, guess, known)
+            unknown = (candidate[index] == NO_CANDIDATE) | np.isinf(known).any(1)
+            guess = np.where(unknown[:, None], guess, known)
         return settle(potential, index, T, guess)
 
     return Track(start, at)

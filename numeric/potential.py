@@ -68,6 +68,7 @@ class Potential:
     steps: int
     primitives: Floats
     stationary: Callable[..., Array] | None = None
+    has_radicands: bool = False
     values: tuple[Any, ...] = ()
 
     def bound(self, values: Sequence[Any]) -> Potential:
@@ -80,7 +81,11 @@ class Potential:
         """Shape (points, candidates, fields): NaN if not real, infinite if the formula fails."""
         if self.stationary is None:
             return np.empty((len(T), 0, len(self.even)))
-        return self.stationary(self._values_at(index), T)
+        known = self.stationary(self._values_at(index), T)
+        if self.has_radicands:
+            # The closed forms are not those of the real part of a complex free energy.
+            known[self.derivatives(index, T, np.zeros_like(known[:, 0])).negative_mass] = np.inf
+        return known
 
     def derivatives(self, index: Array, T: Array, fields: Array) -> Derivatives:
         count = len(self.even)

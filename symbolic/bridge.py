@@ -92,7 +92,9 @@ def _potential(
     program = Program(tape, [*outputs, *(own.get(key, ZERO) for key in keys), *tape.radicands])
     # A pressure has no mass to go negative: where it is not real, its phase has ended.
     primitives = Floats() if theory.fields else RealFloats()
-    return Potential(program, theory.even, program.steps, primitives, closed_forms)
+    return Potential(
+        program, theory.even, program.steps, primitives, closed_forms, bool(tape.radicands)
+    )
 
 
 def field_values(theory: Theory, points: Sequence[Point]) -> Callable[..., Array]:

@@ -204,6 +204,8 @@ def _compared(relation: Relation, results: Results, exact: Point | None) -> int:
     )
     if sides_settled:
         agree = abs(difference) <= abs(left) / mp.mpf(10) ** DIGITS
+        # Rounding falls as the precision rises; a small true difference stays.
+        agree = agree and not abs(difference) > 1e-15 * abs(results[0][2]) > 0
     else:
         # Zero on both sides shows as noise that falls as the precision rises.
         agree = abs(left) + abs(right) <= 1e-20 * (abs(results[0][0]) + abs(results[0][1]))

@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..numeric.errors import InputError
 from . import names
-from .limits import DEEPEST_NESTING, LARGEST_EXPONENT, MOST_CHARACTERS, MOST_DIGITS
+from .limits import DEEPEST_NESTING, LARGEST_EXPONENT, LARGEST_ORDER, MOST_CHARACTERS, MOST_DIGITS
 from .vocabulary import CONSTANTS, FUNCTIONS, MODULE_CONSTANTS, RESERVED
 
 _SKIPPED = (
@@ -25,6 +25,7 @@ _NUMBER = re.compile(
     r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:`{1,2}[0-9]*\.?[0-9]*)?"
     r"(?:([eEdD]|\*\^)([+\-−]?[0-9]+))?"
 )
+_FACTORIAL = re.compile("!(?!=)")
 _MODULE = re.compile(
     r"(?:np|numpy|math|cmath|sp|sympy|mp|mpmath|(?:scipy\.)?special)\.(?=[A-Za-z])"
 )
@@ -147,7 +148,13 @@ class Lexer:
             refuse(text, at, f"An exponent may be at most {LARGEST_EXPONENT}. Use a smaller one.")
         whole, _, decimals = digits.partition(".")
         value = sp.Integer(whole + decimals) * sp.Integer(10) ** (power - len(decimals))
-        return Token("NUMBER", value, at, match.end())
+        if not _FACTORIAL.match(text, match.end()):
+            return Token("NUMBER", value, at, match.end())
+        if not (match[0].isdigit() and value <= LARGEST_ORDER):
+            refuse(
+                text, at, f"A factorial needs a whole number up to {LARGEST_ORDER}. Write it out."
+            )
+        return Token("NUMBER", sp.factorial(value), at, match.end() + 1)
 
     def _sign(self, kind: str, match: re.Match[str]) -> Token:
         text, at = self._text, match.start()
@@ -180,7 +187,10 @@ class Lexer:
         # `zeta (a + b)` and `K_1 (a + b)` are products of a symbol.
         attached = bracket and (word.name in RESERVED or not text[word.end].isspace())
         is_call = attached or (bracket and word.name[:2] not in ("ze", "K_"))
-        if word.name in FUNCTIONS and (is_call or (word.is_command and word.name in RESERVED)):
+        needs_no_bracket = (word.name in RESERVED or word.name == "Re") and (
+            word.is_command or text.startswith("|", word.end)
+        )
+        if word.name in FUNCTIONS and (is_call or needs_no_bracket):
             return [Token("FUNCTION", word.name, at, word.end)]
         if word.name in RESERVED:
             refuse(text, at, f"{word.name} is a function. Write {word.name}(...).")

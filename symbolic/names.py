@@ -27,6 +27,7 @@ _SUBSCRIPT = re.compile(
     r"|(?P<prime>['′’]|\^\{?\\prime(?:\}|(?<!\{\\prime)))"
 )
 _POWER_FIRST = re.compile(r"\^(?:([0-9])|\{\s*(-?[0-9]{1,3})\s*\})(?=_)")
+_PRIME_AND_POWER = re.compile(r"\^\{\s*\\prime\s*(?:\\[,!]\s*)?([0-9])\s*\}")
 _INDEX = re.compile(r"\[\s*([0-9]{1,9}(?:\s*,\s*[0-9]{1,9})*)\s*\]")
 _MATHEMATICA_SUBSCRIPT = re.compile(r"Subscript\[((?:[\w\s,]|\\\[[A-Za-z]+\]){3,80})\]")
 _MARKS = {"+": "plus", "-": "minus", "−": "minus", "*": "star", "\\ast": "star", "\\star": "star"}
@@ -58,6 +59,8 @@ def read(text: str, at: int) -> Word | None:
         if not suffix:
             break
         name, end = f"{name}_{suffix}", match.end()
+    if power is None and (primed := _PRIME_AND_POWER.match(text, end)):
+        name, end, power = f"{name}_prime", primed.end(), int(primed[1])
     if name == "Pi" and not text.startswith("Pi", at):
         name = "CapitalPi"  # A thermal mass; plain Pi is Mathematica's constant.
     return Word(name, end, stem.is_command, power)

@@ -23,10 +23,8 @@ class Sampler:
         self._symbols = problem.symbols
         self._sides = [side for r in (*problem.claims, *problem.conditions) for side in r[::2]]
         self._bounds = {symbol: self._interval(symbol) for symbol in self._symbols}
-        numbers = set().union(
-            *(side.atoms(sp.Rational) for side in self._sides if size(side) < 3000)
-        )
-        self._landmarks = sorted({abs(number) for number in numbers} | {sp.S.Zero, sp.S.One})
+        numbers = {n for side in self._sides if size(side) < 3000 for n in _special_numbers(side)}
+        self._landmarks = sorted({*map(abs, numbers), sp.S.Zero, sp.S.One}, key=sp.default_sort_key)
 
     def _interval(self, symbol: sp.Symbol) -> tuple[sp.Expr | None, sp.Expr | None]:
         lows, highs = list[sp.Expr](), list[sp.Expr]()
@@ -122,6 +120,15 @@ class Sampler:
                 a - b for node in side.atoms(sp.Max, sp.Min) for a, b in combinations(node.args, 2)
             ]
         return [edge for edge in edges if size(edge) < 300]
+
+
+def _special_numbers(formula: sp.Expr) -> Iterator[sp.Expr]:
+    """The real numbers that the formula holds, and where its sines and cosines peak."""
+    for node in sp.preorder_traversal(formula):
+        if isinstance(node, sp.sin | sp.cos):
+            yield from (sp.pi / 2, sp.pi)
+        elif node.is_number and size(node) <= 5 and node.is_real:
+            yield node
 
 
 def _real_roots(formula: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:

@@ -55,7 +55,6 @@ _PLAIN = {
 FUNCTIONS = {
     **{name: Function(partial(build, function)) for name, function in _PLAIN.items()},
     "sqrt": Function(lambda x: _power(x, sp.S.Half)),
-    "cbrt": Function(lambda x: _power(x, sp.Rational(1, 3))),
     "pow": Function(_power, 2, 2),
     "log": Function(_logarithm, 1, 2),
     "Log": Function(lambda *arguments: _logarithm(*arguments[::-1]), 1, 2),

@@ -17,6 +17,8 @@ MORE = [
     ("Log[2, x] + BesselK[2, x] + PolyLog[3, x] (* note *)", "log(x)/log(2) + K_2(x) + Li_3(x)"),
     ("lambda_*x + 1.5d-3 + ½ m² + x⁻¹", "lambda*x + 3/2000 + m^2/2 + 1/x"),
     ("zeta (a + b) + zeta(3)", "(a + b)*zeta + Zeta[3]"),
+    (r"\lambda/4! + g^{\prime 2} + \mathrm{Re}\,J_B(x)", "lambda/24 + g_prime^2 + re(Jb(x))"),
+    ("ln|x|", "log(abs(x))"),
     ("3/(64 pi^2) m^4", "3*m^4/(64*pi^2)"),
 ]
 
@@ -45,6 +47,9 @@ def test_symbols(typed, names):
         "V = x",
         "1/0",
         "2 3",
+        "2.5!",
+        "999!",
+        "np.cbrt(x)",
         "log x",
         r"\ln x y",
         "(a]",

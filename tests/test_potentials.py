@@ -307,3 +307,22 @@ def test_the_high_temperature_series():
             function(0.2).evalf(), 1e-14
         )
     assert pt.Jb(y).series(y, 0, 2).coeff(y ** sp.Rational(3, 2)) == -sp.pi / 6
+
+
+def test_the_search_passes_over_phases_that_never_cross():
+    pressures = pt.Model.from_pressures("1.3*T^4/3 - 0.1", "T^4.6/3")
+    assert pressures.critical_temperature() == close(1, 1e-12)
+    loop = pt.Model.from_free_energy(
+        "T^4*(-a/2*l^2 - 1.75*t^3*log(1 - 6*l^2 + 8*l^3 - 3*l^4) - 2)",
+        ["l"],
+        {"T_0": 270},
+        definitions={"t": "T_0/T", "a": "3.51 - 2.47*t + 15.2*t^2"},
+    )
+    # The Polyakov-loop potential is fitted to cross near T_0.
+    assert loop.critical_temperature() == close(270, 1e-3)
+
+
+def test_a_complex_coefficient_of_a_polynomial_counts_by_its_real_part():
+    with pytest.warns(pt.PseudotraceWarning, match="real part"):
+        bubble = sm_like_plus("sqrt(k*T^2)*phi^3", values={"k": -2}).solve()
+    assert bubble.kappa == close(SM_KAPPA, 1e-9)

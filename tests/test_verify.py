@@ -29,7 +29,15 @@ def test_reference_claims(case):
         ("x == 1", {"given": "x^2 == 1", "assume": "x > 0"}, "proved"),
         ("diff(y, x) == 2*x", {"given": "y == x^2"}, "proved"),
         ("T*diff(p_b, T) == w_b", {"model": "sm_like"}, "proved"),
-        ("T*diff(p_b, T) == w_b", {"model": "dark_u1"}, "proved"),
+        # With a parameter in it, the claim is written out along the implicit minimum.
+        ("g*T*diff(p_b, T) == g*w_b", {"model": "dark_u1"}, "proved"),
+        ("diff(e_b, T)*cs2_b == diff(p_b, T)", {"model": "mixed_gauge"}, "proved"),
+        ("alpha_e - alpha_p == 4*(1 - psi)/3", {"model": "mixed_gauge"}, "proved"),
+        ("w_b == e_b - p_b", {"model": "dark_u1"}, "refuted"),
+        ("sin(x) < 1", {}, "refuted"),
+        ("x != sqrt(2)", {}, "refuted"),
+        ("sin(x)^2 + cos(x)^2 == 1 + 1e-45", {}, "refuted"),
+        ("x^2 >= x^2 + 1e-900*(x - y)", {}, "refuted"),
         ("cs2_b == 1/3", {"model": "dark_u1"}, "refuted"),
         ("x == 1", {"given": "x^2 == 1"}, "refuted"),
         ("x == 0", {"given": "x*y == 0"}, "refuted"),
@@ -59,6 +67,10 @@ def test_a_counterexample_meets_the_assumptions():
         pt.verify("abs(x - 1000) == 1000 - x", assume="0 < x < 1000.001").counterexample["x"]
     )
     assert 1000 < x < sp.Rational("1000.001")
+
+
+def test_a_forgotten_model_is_pointed_out():
+    assert "No model was given" in pt.verify("w_b == e_b + p_b").method
 
 
 def test_the_time_limit_stops_the_work():
