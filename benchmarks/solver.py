@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import peers
-from timing import best_times, duration, show
+from timing import duration, ratio, show, timed
 
 import pseudotrace as pt
 
@@ -41,20 +41,21 @@ def one_by_one(solve: Callable[..., float], points: Points) -> list[float]:
 
 def race(
     title: str, points: Points, batch: Callable[..., Any], singles: dict[str, Callable[..., float]]
-) -> dict[str, float]:
+) -> dict[str, Any]:
     """Print each contestant's time, error and ratio to the fastest peer, and return the times."""
     jobs = {name: partial(one_by_one, solve, points) for name, solve in singles.items()}
     jobs |= {"ours, batch on 1 core": partial(batch, points, jobs=1)}
     jobs |= {"ours, batch on 2 cores": partial(batch, points, jobs=2)}
     truth = batch(points, rtol=1e-12)
     results = {name: np.array(job(), dtype=float) for name, job in jobs.items()}
-    times = {name: seconds / len(results[name]) for name, seconds in best_times(jobs).items()}
-    fastest = min(seconds for name, seconds in times.items() if not name.startswith("ours"))
+    times = {name: seconds / len(results[name]) for name, seconds in timed(jobs, 7).items()}
+    fastest = min((times[name] for name in times if not name.startswith("ours")), key=np.median)
     rows = []
     for name, values in results.items():
         error, missing = abs(values / truth[: len(values)] - 1), int(np.isnan(values).sum())
         worst = f"{np.nanmax(error):.0e}" + f", {missing} unanswered" * bool(missing)
-        rows.append((name, duration(times[name]), worst, f"{fastest / times[name]:.4g}"))
+        rows.append((name, duration(times[name]), worst, f"{ratio(fastest, times[name]):.4g}"))
+    rows.append(("2 cores / 1 core", "", "", f"{ratio(*[*times.values()][-2:]):.2f}"))
     show(title, ("code", "per point", "largest error", "speed / fastest peer"), rows)
     return times
 
@@ -93,7 +94,7 @@ def main() -> None:
         wallgo = race(f"Two-step model, {mode}", points, two_step_batch, singles)["WallGo"]
 
         points = drawn(dark_u1, mode, ONE_LOOP_BATCH, {"g": (0.95, 1.05), "lambda": (0.02, 0.03)})
-        times = best_times({mode: partial(pt.scan, dark_u1, points, jobs=1)}, rounds=2)
+        times = timed({mode: partial(pt.scan, dark_u1, points, jobs=1)}, rounds=3)
         each = times[mode] / len(points["g"])
-        one_loop.append((mode, duration(each), f"{wallgo / each:.3g}"))
+        one_loop.append((mode, duration(each), f"{ratio(np.median(wallgo), each):.3g}"))
     show("dark_u1 over its couplings", ("mode", "per point", "speed / WallGo two-step"), one_loop)

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from timing import best_times, duration, python, show
+from timing import duration, python, ratio, show, timed
 
 _BASELINE = "import sympy, scipy.optimize"
 
@@ -13,8 +13,9 @@ def main() -> None:
     for path in sorted((Path(__file__).parent / "models").glob("*.toml")):
         commands[f"solve {path.name}"] = ["solve", str(path)]
     jobs = {name: partial(python, "-m", "pseudotrace", *words) for name, words in commands.items()}
-    times = best_times({_BASELINE: partial(python, "-c", _BASELINE), **jobs}, rounds=7)
+    times = timed({_BASELINE: partial(python, "-c", _BASELINE), **jobs}, rounds=7)
     rows = [
-        (name, duration(each), f"{each / times[_BASELINE]:.2f}") for name, each in times.items()
+        (name, duration(each), f"{ratio(each, times[_BASELINE]):.2f}")
+        for name, each in times.items()
     ]
     show("Start-up", ("command", "time", "time / the import"), rows)
