@@ -46,11 +46,16 @@ def verify(
             latest = verdict
     except Unfinished as reason:
         latest = replace(latest, method=f"{latest.method} {reason}")
-    unbound = [name for name in problem.symbols if name in general_quantities()]
-    if latest.verdict == "refuted" and model is None and len(unbound) > 1:
-        hint = f"No model was given, so {unbound[0]} and {unbound[1]} are free symbols."
-        latest = replace(latest, method=f"{latest.method} {hint}")
+    if latest.verdict == "refuted" and model is None:
+        latest = replace(latest, method=latest.method + _hint_at_model(problem))
     return replace(latest, claim=" ".join(str(claim).split()))
+
+
+def _hint_at_model(problem: Problem) -> str:
+    unbound = [name for name in problem.symbols if name in general_quantities()]
+    if len(unbound) < 2:
+        return ""
+    return f" No model was given, so {unbound[0]} and {unbound[1]} are free symbols."
 
 
 def _listed(relations: Any) -> list[Any]:
