@@ -44,7 +44,7 @@ def no_transition(
 def _above(T_c: float | None) -> str:
     if T_c is None:
         return (
-            "It stays so wherever both exist, so check which phase is which. Of two minima, that "
+            "It stays so on cooling, so check which phase is which. Of two minima, that "
             "with less entropy is taken as broken; name them under [phases] to choose yourself."
         )
     return f"T_n is above the critical temperature T_c = {T_c:.9g}. Choose a T_n below that."

@@ -205,7 +205,7 @@ class Model:
         T_c = self.phases().T_c
         if T_c is None:
             message = (
-                "The pressures do not cross while both phases exist. See `phases` for their ranges."
+                "These two phases have no critical temperature. See `phases` for their ranges."
             )
             raise NoSolution(message, "no_critical_temperature")
         return T_c

@@ -26,7 +26,7 @@ class PhaseRange:
 
 @dataclass(frozen=True)
 class Phases(Reported):
-    """`T_c` is None if the pressures do not cross while both phases exist."""
+    """`T_c` is the crossing next to `T_n` below which the broken phase is deeper, or None."""
 
     T_n: float
     T_c: float | None
@@ -52,7 +52,9 @@ class Phases(Reported):
             )
             for side, phase in (("symmetric", self.symmetric), ("broken", self.broken))
         ]
-        crossing = f"T_c = {self.T_c:.10g}" if self.T_c else "these two phases never cross"
+        crossing = (
+            f"T_c = {self.T_c:.10g}" if self.T_c else "no critical temperature for these phases"
+        )
         header = ("phase", f"at T = {self.T_n:.9g}", "lowest T", "highest T")
         return Report(f"{self._title}: {crossing}", header, rows)
 
