@@ -51,7 +51,7 @@ def sm_like_plus(term, fields=("phi",), values=None, **keywords):
 
 def cli(*arguments, status=0):
     result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-    assert result.exit_code == status, result.output
+    assert status in (None, result.exit_code), result.output
     return result
 
 

@@ -1,0 +1,92 @@
+"""Programs and files from release 0.1.0 keep working. Anything may be added, nothing taken."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import surface
+from support import REFERENCE, cli, cli_json, close
+
+import pseudotrace as pt
+
+RELEASE = REFERENCE / "release_0.1.0"
+PINNED = json.loads((RELEASE / "surface.json").read_text("utf-8"))
+STORED_SCANS = {
+    "written": ["model.toml", "points.csv"],
+    "one_loop": ["dark_u1", "--vary", "g=0.98:1.02:20"],
+    "grid": ["singlet", "--vary", "lambda_hs=0.9:0.96:5", "--vary", "v_wall=0.3:0.9:8"],
+    "constant": ["constant", "--vary", "alpha_bar=0.01:1:40:log", "--vw", "jouguet"],
+}
+
+
+def accepts_the_same_calls(now, then):
+    positional = [p for p in then if p[1] != "KEYWORD_ONLY"]
+    for present, pinned in zip(now[: len(positional)], positional, strict=True):
+        assert present[:2] == pinned[:2]
+    defaults = {name: default for name, _, default in now}
+    for name, _, default in then:
+        assert default in ("required", defaults.pop(name))
+    assert "required" not in defaults.values()
+
+
+def test_every_name_and_signature():
+    present = surface.names()
+    for name, members in PINNED["names"].items():
+        assert set(members) <= set(present[name]), name
+        for member, parameters in members.items():
+            if parameters is not None:
+                accepts_the_same_calls(present[name][member], parameters)
+    assert issubclass(pt.InputError, ValueError)
+    assert issubclass(pt.PseudotraceWarning, UserWarning)
+    assert set(PINNED["models"]) <= set(pt.bundled_models())
+
+
+def test_every_command_and_option():
+    present = surface.commands()
+    for command, options in PINNED["commands"].items():
+        for name, pinned in options.items():
+            option = present[command].pop(name)
+            assert (option["kind"], option["many"]) == (pinned["kind"], pinned["many"])
+            assert pinned["default"] in ("required", option["default"])
+        assert "required" not in [option["default"] for option in present[command].values()]
+
+
+@pytest.mark.parametrize("command", PINNED["json"])
+def test_json_keys(command):
+    assert set(PINNED["json"][command]) <= set(surface.json_keys(command))
+
+
+@pytest.mark.parametrize("command", PINNED["csv"])
+def test_csv_columns(command):
+    pinned = PINNED["csv"][command]
+    assert surface.csv_columns(command)[: len(pinned)] == pinned
+
+
+@pytest.mark.parametrize("name", STORED_SCANS)
+def test_a_finished_scan_opens_and_a_half_finished_one_resumes(name):
+    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
+    whole, stored = Path(f"{name}.csv").read_bytes(), pt.read_scan(f"{name}.csv")
+    assert stored.metadata["version"] == "0.1.0"
+    cli("scan", *STORED_SCANS[name], "-o", f"{name}.csv")
+    assert Path(f"{name}.csv").read_bytes() == whole
+
+    # As a kill leaves it: one whole chunk of 16 rows, and then a cut in the middle of a row.
+    lines = whole.splitlines(keepends=True)
+    Path(f"{name}.csv").write_bytes(b"".join(lines[:19]) + lines[19][:30])
+    assert cli_json("scan", *STORED_SCANS[name], "-o", f"{name}.csv")["rows"] == len(stored)
+    assert Path(f"{name}.csv").read_bytes().startswith(b"".join(lines[:17]))
+    resumed = pt.read_scan(f"{name}.csv")
+    assert list(resumed) == list(stored)
+    for column in set(stored) - {"kappa_error", "energy_residual"}:
+        if stored[column].dtype == object:
+            assert resumed[column].tolist() == stored[column].tolist()
+        else:
+            np.testing.assert_allclose(resumed[column], stored[column], rtol=1e-9)
+
+
+@pytest.mark.parametrize("path", sorted((RELEASE / "models").glob("*.toml")), ids=lambda p: p.stem)
+def test_a_model_file_that_the_release_gave_out_keeps_its_answer(path):
+    expected = json.loads((RELEASE / "models" / "K.json").read_text("utf-8"))[path.stem]
+    assert close(expected, 1e-9) == pt.load(path).solve().K
