@@ -2,14 +2,15 @@
 
 from importlib import import_module
 
-from ..symbolic.sheet import whole_document as _whole_document
+from ..symbolic.printing.sheet import whole_document as _whole_document
 from ._steps import Derivation, Step
 
 __all__ = ["Derivation", "Step", "latex", "topics"]
 
 _TOPICS = (
-    "matching", "fluid", "energy", "bag", "pseudotrace", "inequalities", "nu_model", "template",
-    "sm_like", "two_step", "implicit_minimum", "correction", "slips",
+    "hydro.matching", "hydro.fluid", "hydro.energy", "models.bag", "hydro.pseudotrace",
+    "thermo.inequalities", "models.nu_model", "models.template", "models.sm_like",
+    "models.two_step", "thermo.implicit_minimum", "hydro.correction", "models.slips",
 )  # fmt: skip
 _INTRODUCTION = (
     "Each step marked as proved was checked exactly from the steps and conditions before it, for "
@@ -22,7 +23,7 @@ _INTRODUCTION = (
 
 def topics() -> dict[str, Derivation]:
     """Every topic by name, in the order of the argument. A step is checked when first asked."""
-    return {name: import_module(f"._{name}", __name__).topic for name in _TOPICS}
+    return {path.split(".")[1]: import_module(f".{path}", __name__).topic for path in _TOPICS}
 
 
 def latex(document: bool = False) -> str:

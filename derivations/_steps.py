@@ -9,11 +9,11 @@ from typing import Any
 
 import sympy as sp
 
-from ..symbolic.claims import Problem, Verdict, prepared
-from ..symbolic.latex import Printer, Style
-from ..symbolic.parser import Relation, parse, parse_relations
-from ..symbolic.prover import verdicts
-from ..symbolic.sheet import Section, Sheet
+from ..symbolic.language.parser import Relation, parse, parse_relations
+from ..symbolic.printing.latex import Printer, Style
+from ..symbolic.printing.sheet import Section, Sheet
+from ..symbolic.proof.claims import Problem, Verdict, prepared
+from ..symbolic.proof.prover import verdicts
 
 _POINTS = 12
 _STYLE = Style(

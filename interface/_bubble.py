@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ._report import Quantity, Report, Reported
-from .numeric.explain import no_solution
-from .numeric.kernel.outcome import Outcome
-from .numeric.profile import Profile, Solution, profile_of
+from .numeric.hydro.explain import no_solution
+from .numeric.hydro.kernel.outcome import Outcome
+from .numeric.hydro.profile import Profile, Solution, profile_of
+from .numeric.hydro.transitions import Transitions
+from .numeric.hydro.walls import columns, solve_walls
 from .numeric.status import Status
-from .numeric.transitions import Transitions
-from .numeric.walls import columns, solve_walls
 
 MEANINGS = {
     "K": "kinetic energy fraction",

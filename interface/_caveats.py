@@ -7,10 +7,10 @@ import numpy as np
 from . import _inputs
 from ._sources import Formulas, Tables
 from .numeric.arrays import Array, quiet
-from .numeric.runner import by_name
+from .numeric.hydro.runner import by_name
+from .numeric.hydro.transitions import ExactTransitions
+from .numeric.hydro.walls import efficiency, solve_walls
 from .numeric.status import Status
-from .numeric.transitions import ExactTransitions
-from .numeric.walls import efficiency, solve_walls
 
 NEGATIVE_MASS = (
     "A squared mass, or another argument of a root, a logarithm, Jb or Jf, is negative near this "

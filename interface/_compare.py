@@ -10,7 +10,7 @@ from ._bubble import Bubble
 from ._report import Quantity, Report, Reported
 from ._template import kappa
 from .numeric.errors import NoSolution
-from .numeric.methods import DESCRIPTIONS, SHORTCUTS, shortcuts
+from .numeric.hydro.shortcuts import DESCRIPTIONS, SHORTCUTS, shortcuts
 from .numeric.status import Status
 
 NO_K = "K does not exist, as e_s(T_n) is not positive. Subtract the vacuum energy."

@@ -10,11 +10,11 @@ import numpy as np
 from ._sources import Formulas, Tables
 from ._transition_search import transition_temperature
 from .numeric.arrays import quiet
-from .numeric.coexistence import Coexistence
 from .numeric.errors import NoTransition
-from .numeric.minima import falls_without_bound, find_minima
-from .numeric.phases import PhasePair, is_fluid
 from .numeric.status import Status
+from .numeric.thermo.coexistence import Coexistence
+from .numeric.thermo.minima import falls_without_bound, find_minima
+from .numeric.thermo.phases import PhasePair, is_fluid
 
 _SIDES = ("symmetric", "broken")
 COEXISTING = (Status.OK, Status.ABOVE_CRITICAL)

@@ -11,7 +11,7 @@ from numbers import Real
 from typing import Any
 
 from .numeric.errors import InputError, PseudotraceWarning
-from .numeric.walls import WALL_WORDS
+from .numeric.hydro.walls import WALL_WORDS
 
 
 def warn(message: str) -> None:
@@ -24,7 +24,7 @@ def warn(message: str) -> None:
 
 def exact_number(name: str, value: Any) -> Any:
     """A real SymPy number from a number or a formula such as "1/3"."""
-    from .symbolic.parser import parse
+    from .symbolic.language.parser import parse
 
     try:
         exact = parse(value.item() if getattr(value, "shape", None) == () else value)
@@ -73,7 +73,7 @@ def one_of(kind: str, word: Any, known: Iterable[str]) -> str:
     """`word`, or an error that suggests the closest known one."""
     choices = list(known)
     if word not in choices:
-        from .symbolic.names import suggestion
+        from .symbolic.language.names import suggestion
 
         listed = ", ".join(choices[:40]) or "nothing"
         hint = suggestion(word, choices)

@@ -9,9 +9,9 @@ import sympy as sp
 
 from ._model_parts import latex_symbols
 from ._report import Report
-from .symbolic.latex import Printer, Style
-from .symbolic.parser import Relation, parse
-from .symbolic.sheet import Section, Sheet, align
+from .symbolic.language.parser import Relation, parse
+from .symbolic.printing.latex import Printer, Style
+from .symbolic.printing.sheet import Section, Sheet, align
 
 if TYPE_CHECKING:
     from ._model import Model

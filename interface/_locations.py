@@ -11,10 +11,10 @@ import sympy as sp
 from ._sources import Formulas
 from ._transition_search import transition_temperature
 from .numeric.arrays import Array, quiet
-from .numeric.potential import length
 from .numeric.status import Status
-from .symbolic.stationary import is_stationary
-from .symbolic.thermodynamics import Location
+from .numeric.thermo.potential import length
+from .symbolic.model.stationary import is_stationary
+from .symbolic.model.thermodynamics import Location
 
 _HAS_BOTH = (Status.OK, Status.ABOVE_CRITICAL, Status.UNPHYSICAL_PHASE)
 _SAMPLES = 2000

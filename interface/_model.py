@@ -18,18 +18,18 @@ from ._diagnosis import COEXISTING, no_transition
 from ._phase_ranges import Phases, phases_of
 from ._sources import Formulas, Tables, float_values
 from ._transition_search import transition_temperature
-from .numeric.coexistence import Coexistence
 from .numeric.errors import InputError, NoSolution
-from .numeric.phases import PhasePair
-from .numeric.runner import DEFAULT_RTOL, checked_rtol
-from .numeric.speed_ranges import WallSpeedRange, wall_speed_ranges
+from .numeric.hydro.runner import DEFAULT_RTOL, checked_rtol
+from .numeric.hydro.speed_ranges import WallSpeedRange, wall_speed_ranges
+from .numeric.hydro.transitions import ExactTransitions
 from .numeric.status import Status
-from .numeric.transitions import ExactTransitions
-from .symbolic.theory import Theory
+from .numeric.thermo.coexistence import Coexistence
+from .numeric.thermo.phases import PhasePair
+from .symbolic.model.theory import Theory
 
 if TYPE_CHECKING:
     from ._precise import PreciseBubble
-    from .symbolic.thermodynamics import Thermodynamics
+    from .symbolic.model.thermodynamics import Thermodynamics
 
 Named = Mapping[Any, Any] | None
 
@@ -141,7 +141,7 @@ class Model:
     def derive(self) -> Thermodynamics:
         """Each phase's p, w, e, cs2, trace and pseudotrace, and the strengths, in SymPy."""
         from ._locations import locations
-        from .symbolic.thermodynamics import derive
+        from .symbolic.model.thermodynamics import derive
 
         source = self._formulas("derive")
         values = dict(zip(self._values, float_values([*self._values.values()]), strict=True))
@@ -255,7 +255,7 @@ class Model:
 
     def _description(self) -> dict[str, Any]:
         """All that fixes the model's numbers, under the keys of a model file."""
-        from .symbolic.text import to_text
+        from .symbolic.printing.text import to_text
 
         transition = {k: v if isinstance(v, str) else to_text(v) for k, v in self._defaults.items()}
         return {

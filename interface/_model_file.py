@@ -19,8 +19,8 @@ from ._model import Model
 from ._model_parts import both_sides
 from ._text_file import encoding_of
 from .numeric.errors import InputError
-from .symbolic.limits import MOST_CHARACTERS
-from .symbolic.names import suggestion
+from .symbolic.language.limits import MOST_CHARACTERS
+from .symbolic.language.names import suggestion
 
 FORMAT = 1
 _BUNDLED = Path(str(files(__package__) / "models"))

@@ -9,10 +9,11 @@ import sympy as sp
 
 from . import _inputs
 from .numeric.errors import InputError
-from .symbolic import names
-from .symbolic.escaping import checked_symbol
-from .symbolic.parser import parse
-from .symbolic.theory import Point, T, Theory
+from .symbolic.language import names
+from .symbolic.language.parser import parse
+from .symbolic.language.vocabulary import T
+from .symbolic.model.theory import Point, Theory
+from .symbolic.printing.escaping import checked_symbol
 
 
 def formula(where: str, text: Any) -> sp.Expr:

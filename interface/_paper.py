@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from . import _paper_figures, derivations
 from ._model_file import bundled_path, load
 from ._report import Quantity, Report
-from .numeric.methods import DESCRIPTIONS, SHORTCUTS
-from .symbolic.sheet import whole_document
+from .numeric.hydro.shortcuts import DESCRIPTIONS, SHORTCUTS
+from .symbolic.printing.sheet import whole_document
 
 _TABLES = {
     "table1": (

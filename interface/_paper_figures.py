@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from ._model_file import bundled_path, load
 from ._scan import scan
 from ._template import kappa
-from .numeric.kernel.closed_forms import jouguet_velocity
+from .numeric.hydro.kernel.closed_forms import jouguet_velocity
 from .plots import _COLOURS, _DASHES, _axes, _label, _look
 
 _STRENGTHS = ("alpha_bar", "alpha_theta", "alpha_p", "alpha_e")

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ._report import Report, Reported
-from .numeric.coexistence import Coexistence, Extent
+from .numeric.thermo.coexistence import Coexistence, Extent
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,11 @@ from ._bubble import Bubble
 from ._compare import Comparison
 from ._report import Quantity, Report, Reported
 from ._template import template_bubble
-from .numeric import precise
 from .numeric.errors import InputError, NoSolution
-from .numeric.methods import shortcuts
+from .numeric.hydro import precise
+from .numeric.hydro.shortcuts import shortcuts
 from .numeric.status import Status
-from .symbolic.bridge import precise_pressure, precise_value
+from .symbolic.codegen.bridge import precise_pressure, precise_value
 
 if TYPE_CHECKING:
     from ._model import Model

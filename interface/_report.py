@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .symbolic.printable import inert_html, printable
+from .symbolic.printing.printable import inert_html, printable
 
 
 class Quantity(str):
@@ -54,8 +54,8 @@ def _plain(cell: Any) -> str:
 
 
 def _latex(cell: Any) -> str:
-    from .symbolic.escaping import escape
-    from .symbolic.latex import Style
+    from .symbolic.printing.escaping import escape
+    from .symbolic.printing.latex import Style
 
     if isinstance(cell, Quantity):
         return f"${Style().symbol(cell)}$"

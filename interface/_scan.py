@@ -15,7 +15,7 @@ from ._scan_job import Job, points_of
 from ._scan_table import ScanTable, joined, read_scan
 from .numeric.arrays import thread_count
 from .numeric.errors import InputError
-from .numeric.runner import DEFAULT_RTOL
+from .numeric.hydro.runner import DEFAULT_RTOL
 
 
 def scan(

@@ -21,9 +21,9 @@ from ._scan_solver import CONSTANT_INPUTS, ChunkSolver, input_name, numbers, sol
 from ._sources import Formulas
 from .numeric.arrays import Columns, in_order, ordered_map
 from .numeric.errors import InputError
-from .numeric.runner import COMPILE_FROM, checked_rtol
-from .numeric.walls import LTE, WALL_WORDS, wall_codes
-from .symbolic.names import suggestion
+from .numeric.hydro.runner import COMPILE_FROM, checked_rtol
+from .numeric.hydro.walls import LTE, WALL_WORDS, wall_codes
+from .symbolic.language.names import suggestion
 
 FORMAT = 1
 _WITH_UNIT = re.compile(r"(.+?)(?:\[.*\]|\(.*\)|/\s*[kMGT]?eV)")

@@ -17,10 +17,10 @@ from ._model import Model
 from ._sources import Tables
 from .numeric.arrays import Array, Columns, quiet
 from .numeric.errors import InputError
+from .numeric.hydro.transitions import ConstantSoundSpeeds, ExactTransitions
+from .numeric.hydro.walls import columns, solve_walls, wall_codes
 from .numeric.status import Status
-from .numeric.transitions import ConstantSoundSpeeds, ExactTransitions
-from .numeric.walls import columns, solve_walls, wall_codes
-from .symbolic.names import symbol
+from .symbolic.language.names import symbol
 
 CONSTANT_INPUTS = ("alpha_bar", "cs2_b", "cs2_s", "psi")
 _WALL_SPELLINGS = dict.fromkeys(("vwall", "vw", "xiw", "wallspeed", "wallvelocity"), "v_wall")

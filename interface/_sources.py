@@ -11,13 +11,13 @@ import sympy as sp
 
 from .numeric.arrays import Array, quiet
 from .numeric.errors import InputError
-from .numeric.phases import PhasePair, found_phases, named_phases, phases_of_pressures
-from .numeric.potential import Potential
-from .numeric.tabulated import FEWEST_ROWS, PressureCurve, tabulated_phases
-from .symbolic import bridge
-from .symbolic.stationary import stationary_points
-from .symbolic.text import to_text
-from .symbolic.theory import Point, Theory
+from .numeric.thermo.phases import PhasePair, found_phases, named_phases, phases_of_pressures
+from .numeric.thermo.potential import Potential
+from .numeric.thermo.tabulated import FEWEST_ROWS, PressureCurve, tabulated_phases
+from .symbolic.codegen import bridge
+from .symbolic.model.stationary import stationary_points
+from .symbolic.model.theory import Point, Theory
+from .symbolic.printing.text import to_text
 
 
 class Formulas:

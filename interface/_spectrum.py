@@ -17,7 +17,7 @@ from ._report import Report, Reported
 from ._template import template_bubble
 from .numeric.arrays import Array, quiet
 from .numeric.errors import InputError, NoSolution
-from .numeric.sound_waves import TEMPLATES, Source
+from .numeric.signal.sound_waves import TEMPLATES, Source
 
 
 @dataclass(frozen=True)

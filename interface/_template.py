@@ -12,10 +12,10 @@ from . import _inputs
 from ._bubble import Bubble, bubble_of, solve_one
 from .numeric.arrays import Array, ordered_map, thread_count
 from .numeric.errors import InputError
-from .numeric.runner import COMPILE_FROM, DEFAULT_RTOL, by_name, checked_rtol
+from .numeric.hydro.runner import COMPILE_FROM, DEFAULT_RTOL, by_name, checked_rtol
+from .numeric.hydro.transitions import ConstantSoundSpeeds
+from .numeric.hydro.walls import LTE, efficiency, solve_walls, wall_codes
 from .numeric.status import Status
-from .numeric.transitions import ConstantSoundSpeeds
-from .numeric.walls import LTE, efficiency, solve_walls, wall_codes
 
 _CHUNK = 2048
 _NEEDS_PSI = "The equilibrium wall needs psi, the ratio w_b/w_s at T_n. Give it too."

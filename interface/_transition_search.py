@@ -9,9 +9,9 @@ import numpy as np
 
 from ._sources import Formulas, Tables
 from .numeric.arrays import Array, quiet
-from .numeric.coexistence import Coexistence
-from .numeric.minima import find_minima
 from .numeric.status import Status
+from .numeric.thermo.coexistence import Coexistence
+from .numeric.thermo.minima import find_minima
 
 _JUMPS_FOLLOWED, _ZOOMS, _MOST_CANDIDATES = 3, 3, 8
 

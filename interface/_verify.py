@@ -13,13 +13,13 @@ from ._model import Model
 from ._model_file import as_model
 from ._worker import Unfinished, results_within
 from .numeric.errors import InputError, NoSolution
-from .symbolic.any_model import general_quantities, hold_by_definition
-from .symbolic.claims import Problem, Verdict, prepared, substituted
-from .symbolic.names import suggestion
-from .symbolic.parser import Relation, parse, parse_relations
-from .symbolic.prover import verdicts
-from .symbolic.theory import T
-from .symbolic.thermodynamics import SYMBOL_NAMES, PhaseFormulas, Thermodynamics
+from .symbolic.language.names import suggestion
+from .symbolic.language.parser import Relation, parse, parse_relations
+from .symbolic.language.vocabulary import T
+from .symbolic.model.thermodynamics import SYMBOL_NAMES, PhaseFormulas, Thermodynamics
+from .symbolic.proof.any_model import general_quantities, hold_by_definition
+from .symbolic.proof.claims import Problem, Verdict, prepared, substituted
+from .symbolic.proof.prover import verdicts
 
 
 def verify(

@@ -9,7 +9,7 @@ from __future__ import annotations
 from . import _inputs
 from ._template import kappa
 from .numeric.errors import NoSolution
-from .numeric.kernel.closed_forms import jouguet_velocity
+from .numeric.hydro.kernel.closed_forms import jouguet_velocity
 
 __all__ = ["kappaNuModel", "kappaNuMuModel"]
 

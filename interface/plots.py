@@ -14,8 +14,8 @@ import numpy as np
 from . import _inputs
 from .numeric.arrays import Array
 from .numeric.errors import InputError
-from .numeric.walls import columns
-from .symbolic.latex import Style
+from .numeric.hydro.walls import columns
+from .symbolic.printing.latex import Style
 
 if TYPE_CHECKING:
     from ._bubble import Bubble

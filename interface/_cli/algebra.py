@@ -32,7 +32,7 @@ def derive(
     as_json: o.Json = False,
 ) -> None:
     """Derive p, e, w, the sound speed, the pseudotrace and the strengths."""
-    from ..symbolic.text import to_text
+    from ..symbolic.printing.text import to_text
 
     thermo = o.model_from(model, settings, T_n).derive()
     text = thermo.latex() if as_latex else str(thermo)

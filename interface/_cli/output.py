@@ -12,7 +12,7 @@ import typer
 
 from .._report import Report
 from ..numeric.errors import InputError, NoSolution, PseudotraceWarning
-from ..symbolic.printable import printable
+from ..symbolic.printing.printable import printable
 
 _PICTURES = (".pdf", ".png", ".svg")
 

@@ -1,0 +1,1 @@
+"""The wall and the fluid, for any equation of state."""

@@ -1,0 +1,1 @@
+"""Thermodynamics, for any free energy."""

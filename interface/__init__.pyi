@@ -1,0 +1,33 @@
+from . import compat as compat
+from . import derivations as derivations
+from . import plots as plots
+from ._bubble import Bubble as Bubble
+from ._compare import Comparison as Comparison
+from ._latex import latex as latex
+from ._model import Model as Model
+from ._model_file import bundled_models as bundled_models
+from ._model_file import load as load
+from ._phase_ranges import PhaseRange as PhaseRange
+from ._phase_ranges import Phases as Phases
+from ._precise import PreciseBubble as PreciseBubble
+from ._precise import precise_kappa as precise_kappa
+from ._scan import scan as scan
+from ._scan_table import ScanTable as ScanTable
+from ._scan_table import read_scan as read_scan
+from ._spectrum import Spectrum as Spectrum
+from ._spectrum import spectrum as spectrum
+from ._template import kappa as kappa
+from ._template import template_bubble as template_bubble
+from ._verify import verify as verify
+from .numeric.errors import InputError as InputError
+from .numeric.errors import NoSolution as NoSolution
+from .numeric.errors import PseudotraceWarning as PseudotraceWarning
+from .numeric.hydro.profile import Profile as Profile
+from .numeric.hydro.speed_ranges import WallSpeedRange as WallSpeedRange
+from .symbolic.language.functions import Jb as Jb
+from .symbolic.language.functions import Jf as Jf
+from .symbolic.language.parser import parse as parse
+from .symbolic.model.thermodynamics import Thermodynamics as Thermodynamics
+from .symbolic.proof.claims import Verdict as Verdict
+
+__version__: str

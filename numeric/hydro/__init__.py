@@ -1,0 +1,1 @@
+"""The bubble: matching at the wall, and the fluid around it."""

@@ -1,0 +1,160 @@
+"""The fluid around a solved bubble, as functions of xi = r/t."""
+
+from __future__ import annotations
+
+import csv
+import math
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from .kernel.outcome import DETONATION, Outcome
+from .kernel.phase import Phase, state
+from .kernel.stepper import rates
+
+_POINTS_PER_WAVE = 400
+
+
+class Solution(NamedTuple):
+    """What the kernel found, with the scales that turn it into the model's units."""
+
+    symmetric: Phase
+    broken: Phase
+    wall: Outcome
+    T_n: float
+    w_s: float
+    shift: float
+
+
+class _Wave:
+    """A smooth stretch from the wall on, integrated again with dense output, in s = ln(boost)."""
+
+    def __init__(self, phase: Phase, v_wall: float, x: float, boost: float, last: float) -> None:
+        from scipy.integrate import solve_ivp
+
+        def slopes(s: float, point: Array) -> tuple[float, float]:
+            rate = rates(phase, v_wall, math.exp(s), complex(*point))[0]
+            return rate.real, rate.imag
+
+        self._v_wall, self._span = v_wall, (math.log(boost), math.log(last))
+        self._dense = solve_ivp(
+            slopes, self._span, (0.0, x), "DOP853", dense_output=True,
+            rtol=1e-12, atol=1e-14 * min(v_wall, 1 - v_wall), first_step=None, max_step=0.5,
+        ).sol  # fmt: skip
+
+    def nodes(self) -> Array:
+        """Values of xi that are dense where v or xi changes fast."""
+        share = np.linspace(0, 1, _POINTS_PER_WAVE) ** 3
+        xi = self._v_wall + self._dense(self._span[0] + share * (self._span[1] - self._span[0]))[0]
+        return np.concatenate([xi, np.linspace(xi[0], xi[-1], _POINTS_PER_WAVE // 4)])
+
+    def at(self, xi: Array, outwards: bool) -> tuple[Array, Array]:
+        """v and x. Bisection, since xi(s) is flat at a sonic point and at the far end."""
+        near, far = np.full(len(xi), self._span[0]), np.full(len(xi), self._span[1])
+        for _ in range(56):
+            middle = 0.5 * (near + far)
+            beyond = (self._dense(middle)[0] >= xi - self._v_wall) == outwards
+            near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
+        s = np.where(xi == self._v_wall, self._span[0], near)
+        return 1 / (1 + np.exp(-s)), self._dense(s)[1]
+
+
+class _Fluid:
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
+        symmetric, broken, wall = solution[:3]
+        self.rarefaction = self.shell = None
+        self.tail = self.front = wall.v_wall
+        if wall.boost_minus > 0:
+            last = 1e-15 * min(wall.boost_minus, 1.0)
+            self.rarefaction = _Wave(broken, wall.v_wall, wall.x_minus, wall.boost_minus, last)
+            self.tail = float(self.rarefaction.nodes().min())
+        if wall.mode != DETONATION and wall.boost_plus > wall.boost_shock:
+            self.shell = _Wave(
+                symmetric, wall.v_wall, wall.x_plus, wall.boost_plus, wall.boost_shock
+            )
+            self.front = wall.xi_shock
+
+    def regions(self) -> list[tuple[Array, bool, bool]]:
+        """For each region in turn: its xi, whether it is inside, and whether the fluid moves."""
+        v_wall = self._solution.wall.v_wall
+        regions = [(np.linspace(0, self.tail, 20), True, False)]
+        for wave, low, high in (
+            (self.rarefaction, self.tail, v_wall),
+            (self.shell, v_wall, self.front),
+        ):
+            if wave:
+                xi = np.unique(np.clip([low, *wave.nodes(), high], low, high))
+                regions.append((xi, wave is self.rarefaction, True))
+        return [*regions, (np.linspace(self.front, 1, 20), False, False)]
+
+    def values(self, xi: Array, inside: bool, moving: bool) -> Array:
+        """v, w and T within one region."""
+        solution, wave = self._solution, self.rarefaction if inside else self.shell
+        v, x = np.zeros(len(xi)), np.full(len(xi), solution.wall.x_minus if inside else 0.0)
+        if wave and len(xi) and moving:
+            v, x = wave.at(xi, outwards=not inside)
+        elif wave and inside:
+            x[:] = wave.at(np.zeros(1), outwards=False)[1]
+        phase = solution.broken if inside else solution.symmetric
+        w = solution.w_s * np.array([state(phase, value)[2] for value in x.tolist()])
+        return np.array([v, w, solution.T_n * np.exp(x + (solution.shift if inside else 0.0))])
+
+    def sample(self, xi: Array) -> Array:
+        inside = xi <= self._solution.wall.v_wall
+        moving = (xi > self.tail) & (xi <= self.front)
+        values = np.empty((3, len(xi)))
+        for region in ((True, False), (True, True), (False, True), (False, False)):
+            chosen = (inside == region[0]) & (moving == region[1])
+            values[:, chosen] = self.values(xi[chosen], *region)
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Fluid speed `v` (in the frame of the bubble's centre), enthalpy `w` and temperature `T`.
+
+    `xi` runs from 0 to 1 and holds the place of each jump twice, first with the inner values.
+    """
+
+    xi: Array
+    v: Array
+    w: Array
+    T: Array
+    _fluid: _Fluid = field(repr=False)
+
+    @property
+    def thickness(self) -> float:
+        """The extent in xi of the moving fluid, from the rarefaction's tail to the shock."""
+        return self._fluid.front - self._fluid.tail
+
+    def sample(self, xi: Any) -> Profile:
+        """The profile at the given xi, to the solver's accuracy. A jump gives its inner side."""
+        try:
+            places = np.asarray(xi, dtype=float)
+        except (TypeError, ValueError):
+            places = np.array(np.nan)
+        if not (places >= 0).all():
+            raise InputError("xi = r/t must be a number that is 0 or more, or an array of them.")
+        v, w, T = self._fluid.sample(places.ravel()).reshape(3, *places.shape)
+        return Profile(places, v, w, T, self._fluid)
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Write the columns xi, v, w and T at full precision."""
+        columns = (np.ravel(column).tolist() for column in (self.xi, self.v, self.w, self.T))
+        with open(path, "w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(["xi", "v", "w", "T"])
+            for row in zip(*columns, strict=True):
+                writer.writerow(["" if math.isnan(value) else value for value in row])
+
+
+def profile_of(solution: Solution) -> Profile:
+    fluid = _Fluid(solution)
+    regions = fluid.regions()
+    v, w, T = np.hstack([fluid.values(*region) for region in regions])
+    return Profile(np.concatenate([xi for xi, _, _ in regions]), v, w, T, fluid)

@@ -1,0 +1,1 @@
+"""The gravitational waves of a solved bubble."""

@@ -1,0 +1,1 @@
+"""Special functions, in floats and in mpmath."""

@@ -1,0 +1,1 @@
+"""Phases: the minima of a free energy, and their equations of state."""

@@ -1,0 +1,190 @@
+"""Tables of a phase's equation of state, in the form that the kernel reads.
+
+T dw/dT is interpolated on Chebyshev nodes in x = ln(T/T_n) and integrated twice. A chain of panels
+grows from T_n only as far as it is asked to, and its panels narrow towards the end of the phase.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..arrays import Array, product, quiet
+from ..hydro.kernel.phase import COEFFICIENTS, NEXT, NO_PANEL, ROW, TERMS
+from .phases import Track, is_fluid
+from .potential import PhaseState
+
+# No phase is followed further than this in x, a factor of 7e10 in T.
+FARTHEST = 25.0
+_WIDEST, _NARROWEST, _MOST_TRIALS = 0.7, 1e-10, 2000
+
+_NODES = (1 - np.cos(np.linspace(0, np.pi, TERMS))) / 2
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, TERMS - 1)).T
+_ORDERS = np.arange(TERMS)
+
+
+def _twice_integrated() -> Array:
+    """Row k: the coefficients of Q(t) if the second derivative of t^2 Q is Chebyshev's T_k."""
+    rows = np.zeros((TERMS, TERMS))
+    rows[0, 0], rows[1, :2] = 1, (-1, 2)
+    for k in range(2, TERMS):
+        rows[k] = 4 * np.roll(rows[k - 1], 1) - 2 * rows[k - 1] - rows[k - 2]
+    return rows / ((_ORDERS + 1) * (_ORDERS + 2))
+
+
+_TO_Q = _twice_integrated()
+
+
+def _series(values: Array) -> tuple[Array, Array]:
+    """Chebyshev coefficients of values at the nodes, and the relative size of the last two."""
+    series = product(values, _TO_CHEBYSHEV)
+    return series, abs(series[:, -2:]).sum(1) / values.min(1)
+
+
+class Table:
+    """The panels of all chains of a batch, as rows."""
+
+    def __init__(self) -> None:
+        self._rows, self._used = np.zeros((16, ROW)), 0
+
+    @property
+    def flat(self) -> Array:
+        return self._rows.ravel()[: max(self._used, 1) * ROW]
+
+    def append(self, panels: Array, after: Array) -> Array:
+        """Add panels, link each from the offset in `after`, and return their offsets."""
+        start, self._used = self._used, self._used + len(panels)
+        if self._used > len(self._rows):
+            self._rows = np.concatenate([self._rows, np.zeros((self._used, ROW))])
+        self._rows[start : self._used] = panels
+        offsets, linked = ROW * np.arange(start, self._used), after != NO_PANEL
+        self._rows[after[linked] // ROW, NEXT] = offsets[linked]
+        return offsets
+
+
+class Chain:
+    """One phase of many points, followed up (`direction` 1) or down (-1) in temperature.
+
+    `x`, `pressure`, `excess`, `enthalpy` and `cs2` describe the frontier, in the kernel's units.
+    `ended` marks where the phase stops being a stable fluid.
+    """
+
+    @quiet
+    def __init__(
+        self, table: Table, track: Track, symmetric: PhaseState, T_n: Array, direction: int
+    ) -> None:
+        start, count = track.start, len(T_n)
+        self._table, self.track, self._T_n, self._direction = table, track, T_n, direction
+        self._unit = symmetric.w
+        self.x, self._noise = np.zeros(count), np.zeros(count)
+        self.pressure = (start.own_p - symmetric.own_p) / self._unit
+        self.excess = (start.own_w - symmetric.own_w) / self._unit
+        self.enthalpy, self.cs2 = start.w / self._unit, start.cs2
+        self.fields, self._drift = start.fields.copy(), start.drift.copy()
+        self.stiffness, self.negative_mass = start.stiffness.copy(), start.negative_mass.copy()
+        self.first, self._last = np.full((2, count), NO_PANEL)
+        self.ended = ~is_fluid(start)
+        self._width, self._trials = np.full(count, _WIDEST), np.zeros(count, dtype=int)
+        self._just_failed = np.zeros(count, dtype=bool)
+
+    @property
+    def can_grow(self) -> Array:
+        return ~self.ended & (abs(self.x) < FARTHEST)
+
+    @quiet
+    def grow(
+        self,
+        points: Array,
+        reach: Array,
+        enough: Callable[[], Array] | None = None,
+        trials: int = _MOST_TRIALS,
+    ) -> None:
+        """Add panels at `points` until |x| reaches `reach`, `enough()` holds, or the phase ends."""
+        goal = np.zeros(len(self.x))
+        np.fmax.at(goal, points, reach)
+        for _ in range(trials):
+            wanted = self.can_grow & (abs(self.x) < goal)
+            index = np.flatnonzero(wanted if enough is None else wanted & ~enough())
+            if not len(index):
+                return
+            needed = np.maximum(1.05 * goal[index] - abs(self.x[index]), 1e-3)
+            self._try_panels(index, np.minimum(self._width[index], needed))
+
+    def _try_panels(self, index: Array, width: Array) -> None:
+        # A kink, as where a mass changes sign, is stepped over by one forced narrow panel.
+        forced = width < _NARROWEST
+        width = np.where(forced, 8 * _NARROWEST, width)
+        nodes = self._sample(index, self._direction * width)
+        series, tail = _series(nodes.w_slope / self._unit[index, None])
+        # A narrow panel adds little to w, so it may be less exact.
+        error = tail * np.minimum(1.0, 100 * width)
+        resolved = error <= self.track.resolution
+        noisy = ~resolved & self._is_rounding(index, series, np.where(resolved, np.nan, tail))
+
+        q, exact = product(series, _TO_Q), nodes.w[:, -1] / self._unit[index]
+        gain = self._direction * width * product(q, _ORDERS + 2.0)
+        jump = abs(exact - self.enthalpy[index] - gain) / np.maximum(exact, self.enthalpy[index])
+        joined = jump <= np.maximum(1e3 * self.track.resolution, 30 * error)
+        # Where the Hessian touches zero, another branch may take over without any jump.
+        softest = nodes.stiffness.min(1)
+        steady = softest > 0.15 * nodes.stiffness.max(1)
+        can_step_over = (softest > 1e-3 * self.track.start.stiffness[index]) & (jump < 1e-6)
+        valid = is_fluid(nodes).all(1)
+        good = valid & np.where(forced, can_step_over, (resolved | noisy) & joined & steady)
+
+        self._trials[index] += 1
+        self.ended[index] = (forced & ~good) | (self._trials[index] >= _MOST_TRIALS)
+        self._adapt(index, width, np.select([~valid, noisy], [np.inf, 0.0], error), good)
+        index = index[good]
+        self._noise[index] = np.maximum(self._noise[index], np.where(forced, jump, error)[good])
+        self._advance(index, self._direction * width[good], q[good], nodes.take(good))
+
+    def _is_rounding(self, index: Array, series: Array, tail: Array) -> Array:
+        """Whether the tail is the formula's own rounding, which a vanishing panel shows as well."""
+        level = abs(series[:, -8:-4]).max(1) < 10 * abs(series[:, -4:]).max(1)
+        suspect = level & (tail < 1e-5)
+        if suspect.any():
+            probe = self._sample(index[suspect], np.full(suspect.sum(), self._direction * 1e-6))
+            floor = abs(_series(probe.w_slope)[0][:, TERMS // 2 :]).max(1) / probe.w_slope.min(1)
+            suspect[suspect] = tail[suspect] < 30 * floor
+        return suspect
+
+    def _sample(self, index: Array, width: Array) -> PhaseState:
+        """The phase at each panel's nodes, with the nodes along a second axis."""
+        u = width[:, None] * _NODES
+        T = self._T_n[index, None] * np.exp(self.x[index, None] + u)
+        guess = self.fields[index, None] + self._drift[index, None] * np.expm1(u)[..., None]
+        flat_guess = guess.reshape(T.size, guess.shape[2])
+        state = self.track.at(np.repeat(index, TERMS), T.ravel(), flat_guess)
+        return PhaseState(*(column.reshape(T.shape + column.shape[1:]) for column in state))
+
+    def _adapt(self, index: Array, width: Array, error: Array, good: Array) -> None:
+        factor = 0.8 * (self.track.resolution / (error + 1e-300)) ** (1 / (TERMS - 2))
+        # Near the end of a phase, each panel must be narrower than the last.
+        growth = np.where(self._just_failed[index], 0.5, np.clip(factor, 1.3, 3.0))
+        next_width = width * np.where(good, growth, np.clip(factor, 0.3, 0.7))
+        roomy = good & (factor > 1.1) & ~self._just_failed[index]
+        next_width[roomy] = np.maximum(next_width, self._width[index])[roomy]
+        self._width[index], self._just_failed[index] = np.minimum(next_width, _WIDEST), ~good
+
+    def _advance(self, index: Array, width: Array, q: Array, nodes: PhaseState) -> None:
+        panels = np.empty((len(index), ROW))
+        starts = (self.x[index], width, self.pressure[index], self.excess[index])
+        panels[:, :NEXT] = np.transpose([*starts, self.enthalpy[index], self._noise[index]])
+        panels[:, NEXT], panels[:, COEFFICIENTS:] = NO_PANEL, q
+        self._last[index] = self._table.append(panels, self._last[index])
+        self.first[index] = np.where(self.x[index] == 0, self._last[index], self.first[index])
+        end = nodes.take((slice(None), -1))
+        enthalpy = end.w / self._unit[index]
+        self.x[index] += width
+        self.pressure[index] += width * (self.enthalpy[index] + width * q.sum(1))
+        self.excess[index] += enthalpy - self.enthalpy[index]
+        self.enthalpy[index], self.cs2[index] = enthalpy, end.cs2
+        self.fields[index], self._drift[index] = end.fields, end.drift
+        self.stiffness[index] = end.stiffness
+        # A thermal mass falls as T^2 without the phase ending.
+        usual = self.track.start.stiffness[index] * np.exp(2 * np.minimum(self.x[index], 0))
+        self.ended[index] |= end.stiffness < 1e-7 * usual
+        self.negative_mass[index] |= nodes.negative_mass.any(1)

@@ -1,0 +1,131 @@
+"""The one crossing from symbols to numbers, for floats and mpmath alike."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from ...numeric.arrays import Array
+from ...numeric.special.primitives import Floats, Precise, RealFloats
+from ...numeric.thermo.potential import Potential
+from ..language.vocabulary import T
+from ..model.theory import Point, Theory
+from .tape import ZERO, Tape
+
+
+class Program:
+    """A tape as a Python function: `program(primitives, values, *variables)`."""
+
+    def __init__(self, tape: Tape, outputs: Sequence[sp.Expr]) -> None:
+        steps = [(slot, value) for value, slot in tape.steps.items()]
+        self.steps, self._constants = len(steps) + 1, list(tape.constants)
+        self._floats = [_as_float(number) for number in self._constants]
+        self._precise: dict[int, list[Any]] = {}
+        slots = [sp.Symbol("ops"), *tape.constants.values(), *tape.parameters, *tape.variables]
+        self._function = sp.lambdify(
+            slots,
+            list(outputs),
+            modules=[{"sqrt": lambda x: x**0.5, "nan": np.nan}],
+            printer=StrPrinter({"order": "none"}),
+            use_imps=False,
+            cse=lambda results: (steps, results),
+            docstring_limit=0,
+        )
+
+    def __call__(self, primitives: Any, values: Sequence[Any], *variables: Any) -> list[Any]:
+        constants = self._floats
+        if isinstance(primitives, Precise):
+            if mp.mp.prec not in self._precise:
+                self._precise[mp.mp.prec] = [precise_value(number) for number in self._constants]
+            constants = self._precise[mp.mp.prec]
+        return self._function(primitives, *constants, *values, *variables)
+
+
+def precise_value(number: sp.Expr) -> Any:
+    """An exact number at mpmath's working precision."""
+    return mp.mpmathify(number.evalf(mp.mp.dps + 5)) + 0
+
+
+def _as_float(number: sp.Expr) -> Any:
+    value = complex(number.evalf(20))
+    return np.complex128(value) if value.imag else np.float64(value.real)
+
+
+def potentials(theory: Theory, stationary: Sequence[Point] = ()) -> list[Potential]:
+    """The free energy, or minus each of the two pressures, with parameters as arguments."""
+    terms = [_terms(theory, formula) for formula in theory.formulas]
+    if theory.fields:
+        common = {term for term in terms[0] if not theory.symbols_in([term]) & {*theory.fields}}
+    else:
+        terms = [[-term for term in pressure] for pressure in terms]
+        common = {term for term in terms[0] if terms[0].count(term) == terms[1].count(term)}
+    closed_forms = _point_finder(theory, stationary) if stationary else None
+    return [_potential(theory, each, common, closed_forms) for each in terms]
+
+
+def _terms(theory: Theory, formula: sp.Expr, depth: int = 8) -> list[sp.Expr]:
+    """The terms of a sum, and of the sums that it names."""
+    terms = []
+    for term in sp.Add.make_args(formula):
+        factor, rest = term.as_coeff_Mul()
+        if depth and rest in theory.definitions:
+            terms += [factor * part for part in _terms(theory, theory.definitions[rest], depth - 1)]
+        else:
+            terms.append(term)
+    return terms
+
+
+def _potential(
+    theory: Theory, terms: list[sp.Expr], common: set[sp.Expr], closed_forms: Any
+) -> Potential:
+    tape = Tape(theory.variables, theory.parameters, theory.definitions)
+    own = tape.total(tape.jet(term) for term in terms if term not in common)
+    shared = tape.total(tape.jet(term) for term in terms if term in common)
+    fields = range(1, len(theory.variables))
+    keys = [(i,) for i in fields] + [(0, i) for i in fields]
+    keys += [(i, j) for i in fields for j in fields if j >= i]
+    outputs = [jet.get(key, ZERO) for jet in (own, shared) for key in ((), (0,), (0, 0))]
+    program = Program(tape, [*outputs, *(own.get(key, ZERO) for key in keys), *tape.radicands])
+    # A pressure has no mass to go negative: where it is not real, its phase has ended.
+    primitives = Floats() if theory.fields else RealFloats()
+    return Potential(
+        program, theory.even, program.steps, primitives, closed_forms, bool(tape.radicands)
+    )
+
+
+def field_values(theory: Theory, points: Sequence[Point]) -> Callable[..., Array]:
+    """A function of (values, T) that gives an array over temperatures, points and fields."""
+    tape = Tape([T], theory.parameters, theory.definitions, differentiate=False)
+    program = Program(tape, [tape.jet(value)[()] for point in points for value in point])
+    primitives = Floats()
+
+    def evaluate(values: Sequence[Any], temperatures: Array) -> Array:
+        columns = np.broadcast_arrays(temperatures, *program(primitives, values, temperatures))
+        return np.stack(columns[1:], axis=1).reshape(len(temperatures), len(points), -1)
+
+    return evaluate
+
+
+def _point_finder(theory: Theory, points: Sequence[Point]) -> Callable[..., Array]:
+    evaluate = field_values(theory, points)
+
+    def find(values: Sequence[Any], temperatures: Array) -> Array:
+        found = evaluate(values, temperatures)
+        real = np.where(found.imag == 0, found.real, np.nan)
+        return np.where(np.isfinite(found), real, np.inf)
+
+    return find
+
+
+def precise_pressure(theory: Theory, pressure: sp.Expr) -> Callable[..., list[Any]]:
+    """A function of (values, T) that gives p, dp/dT and d2p/dT2 in mpmath."""
+    tape = Tape([T], theory.parameters, theory.definitions)
+    jet = tape.jet(pressure)
+    program = Program(tape, [jet.get(key, ZERO) for key in ((), (0,), (0, 0))])
+    primitives = Precise()
+    return lambda values, T: [mp.re(value) for value in program(primitives, values, T)]

@@ -1,0 +1,215 @@
+"""A formula and its first two derivatives as a flat list of small assignments.
+
+Differentiating a whole tree repeats its parts, and a one-loop potential then takes minutes. Here
+each part is differentiated once and joined by the chain rule, so the cost is linear in the size.
+No name or number of the user's enters the assignments: they use generated symbols only.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
+
+import sympy as sp
+
+from ...numeric.errors import InputError
+from ..language.functions import ThermalFunction, re
+
+# A value and its derivatives, keyed by the sorted indices of the variables. Zeros are left out.
+Jet = dict[tuple[int, ...], sp.Expr]
+ZERO, ONE = sp.S.Zero, sp.S.One
+_LONGEST_SUM = 40
+
+
+def call(name: str, *arguments: sp.Expr) -> sp.Expr:
+    """A call of one of `numeric.primitives`."""
+    return sp.Function(f"ops.{name}")(*arguments)
+
+
+class Tape:
+    """`steps` computes each requested jet from `variables`, `parameters` and `constants`."""
+
+    def __init__(
+        self,
+        variables: Sequence[sp.Symbol],
+        parameters: Sequence[sp.Symbol],
+        definitions: Mapping[sp.Symbol, sp.Expr],
+        differentiate: bool = True,
+    ) -> None:
+        self._definitions, self._numbers = definitions, count()
+        self.variables = [sp.Symbol(f"x{n}") for n in range(len(variables))]
+        self.parameters = [sp.Symbol(f"p{n}") for n in range(len(parameters))]
+        self.constants: dict[sp.Expr, sp.Symbol] = {}
+        self.steps: dict[sp.Expr, sp.Expr] = {}
+        self.radicands: dict[sp.Expr, None] = {}
+        self._jets: dict[sp.Expr, Jet] = {
+            name: {(): slot} for name, slot in zip(parameters, self.parameters, strict=True)
+        }
+        for n, name in enumerate(variables):
+            self._jets[name] = {(): self.variables[n], **({(n,): ONE} if differentiate else {})}
+
+    def jet(self, formula: sp.Expr) -> Jet:
+        if formula not in self._jets:
+            self._jets[formula] = self._lower(formula)
+        return self._jets[formula]
+
+    def total(self, jets: Iterable[Jet]) -> Jet:
+        terms = defaultdict(list)
+        for jet in jets:
+            for key, value in jet.items():
+                terms[key].append(value)
+        return {(): ZERO, **{key: self._sum(values) for key, values in terms.items()}}
+
+    def _emit(self, value: sp.Expr) -> sp.Expr:
+        if value.is_Atom:
+            return value
+        if value not in self.steps:
+            self.steps[value] = self._slot()
+        return self.steps[value]
+
+    def _slot(self) -> sp.Symbol:
+        return sp.Symbol(f"t{next(self._numbers)}")
+
+    def _sum(self, terms: list[sp.Expr]) -> sp.Expr:
+        # Python's compiler recurses on a long sum.
+        while len(terms) > 1:
+            starts = range(0, len(terms), _LONGEST_SUM)
+            terms = [self._emit(sp.Add(*terms[at : at + _LONGEST_SUM])) for at in starts]
+        return self._emit(terms[0])
+
+    def _constant(self, number: sp.Expr) -> sp.Expr:
+        return self.constants.setdefault(number, sp.Symbol(f"c{len(self.constants)}"))
+
+    def _lower(self, node: sp.Expr) -> Jet:
+        if node.is_Symbol:
+            return self.jet(self._definitions[node])
+        if node.is_Atom or (node.is_number and node.is_extended_real):
+            return {(): self._constant(node)}
+        if node.is_Add:
+            return self.total(map(self.jet, node.args))
+        if node.is_Mul or isinstance(node, sp.besselk):
+            return self._product(map(self.jet, sp.Mul.make_args(_finite_bessels(node))))
+        if node.is_Pow:
+            return self._power(node.base, node.exp)
+        if isinstance(node, sp.Max | sp.Min):
+            return self._extreme(node)
+        return self._function(node)
+
+    def _product(self, factors: Iterable[Jet]) -> Jet:
+        jets = sorted(factors, key=len)
+        fixed = [jet[()] for jet in jets if len(jet) == 1]
+        while len(fixed) > _LONGEST_SUM:
+            fixed = [self._emit(sp.Mul(*fixed[:_LONGEST_SUM])), *fixed[_LONGEST_SUM:]]
+        result: Jet = {(): self._emit(sp.Mul(*fixed))}
+        for jet in (jet for jet in jets if len(jet) > 1):
+            terms = defaultdict(list)
+            for left, a in result.items():
+                for right, b in jet.items():
+                    if len(left + right) <= 2:
+                        twice = 2 if left and left == right else 1
+                        terms[tuple(sorted(left + right))].append(twice * a * b)
+            result = {key: self._sum(values) for key, values in terms.items()}
+        return result
+
+    def _chain(self, inner: Jet, value: sp.Expr, first: sp.Expr, second: sp.Expr) -> Jet:
+        """The jet of f(inner), given f and its two derivatives there."""
+        result: Jet = {(): self._emit(value)}
+        slopes = sorted(key[0] for key in inner if len(key) == 1)
+        for i in slopes:
+            result[i,] = self._emit(self._emit(first) * inner[i,])
+            for j in (j for j in slopes if j >= i):
+                bend = self._emit(second) * inner[i,] * inner[j,]
+                result[i, j] = self._emit(bend + self._emit(first) * inner.get((i, j), ZERO))
+        return result
+
+    def _radicand(self, inner: Jet) -> sp.Expr:
+        self.radicands[inner[()]] = None
+        return self._emit(call("radicand", inner[()]))
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Jet:
+        inner = self.jet(base)
+        if exponent.is_Integer:
+            u, n = inner[()], int(exponent)
+            if n < 2 or len(inner) == 1:
+                return self._chain(inner, u**n, n * u ** (n - 1), n * (n - 1) * u ** (n - 2))
+            # NumPy multiplies much faster than it raises.
+            second = self._emit(u ** (n - 2))
+            first = self._emit(second * u)
+            return self._chain(inner, first * u, n * first, n * (n - 1) * second)
+        if len(self.jet(exponent)) > 1:
+            return self.jet(sp.exp(exponent * sp.log(base, evaluate=False), evaluate=False))
+        r, p = self._radicand(inner), self.jet(exponent)[()]
+        first = self._emit(p * r ** self._emit(p - 1)) if len(inner) > 1 else ZERO
+        return self._chain(inner, r**p, first, (p - 1) * first / r)
+
+    def _extreme(self, node: sp.Expr) -> Jet:
+        best, *others = map(self.jet, node.args)
+        for other in others:
+            lead = (best[()] - other[()]) * (1 if isinstance(node, sp.Max) else -1)
+            keep = self._emit(call("step", lead))
+            best = {
+                key: self._emit(keep * best.get(key, ZERO) + (1 - keep) * other.get(key, ZERO))
+                for key in sorted({*best, *other})
+            }
+        return best
+
+    def _function(self, node: sp.Expr) -> Jet:
+        if isinstance(node, ThermalFunction):
+            return self._thermal(node)
+        inner = self.jet(node.args[-1])
+        u = inner[()]
+        if isinstance(node, re | sp.Abs):
+            factor = ONE if isinstance(node, re) else self._emit(call("unsign", u))
+            return {key: self._emit(call("re", factor * value)) for key, value in inner.items()}
+        if isinstance(node, sp.log):
+            r = self._radicand(inner)
+            return self._chain(inner, call("log", r), 1 / r, -1 / r**2)
+        if isinstance(node, sp.zeta):
+            return self._chain(inner, *(call("zeta", u, n) for n in range(3)))
+        if isinstance(node, _Bessel):
+            k0, k1, k2 = (call("bessel", self._constant(node.args[0] - n), u) for n in range(3))
+            return self._chain(inner, k0, -k1 / 2, k2 / 4)
+        if isinstance(node, sp.polylog):
+            z, order = self._emit(call("nonzero", u)), node.args[0]
+            l0, l1, l2 = (call("polylog", self._constant(order - n), z) for n in range(3))
+            return self._chain(inner, l0, self._emit(l1) / z, (l2 - self._emit(l1)) / z**2)
+        x = sp.Dummy()
+        return self._chain(inner, *(_with_calls(node.func(x).diff(x, n), x, u) for n in range(3)))
+
+    def _thermal(self, node: ThermalFunction) -> Jet:
+        inner = self.jet(node.args[0])
+        if node.order and len(inner) > 1:
+            raise InputError(
+                f"A derivative of {node.func} cannot stand in a model. Write the term with "
+                f"{node.func} itself, or with its high-temperature series."
+            )
+        self.radicands[inner[()]] = None
+        triple = call("thermal", inner[()], sp.Integer(int(node.fermion)))
+        if triple not in self.steps:
+            self.steps[triple] = sp.Tuple(self._slot(), self._slot(), self._slot())
+        values = [*self.steps[triple], sp.nan, sp.nan, sp.nan]
+        return self._chain(inner, *values[min(node.order, 3) :][:3])
+
+
+class _Bessel(sp.Function):
+    """z^n K_n(z) as a function of n and z^2. It is finite where a mass vanishes."""
+
+
+def _finite_bessels(product: sp.Expr) -> sp.Expr:
+    """Take the pole out of each K_n, so that it cancels against the powers beside it."""
+    if not any(isinstance(factor, sp.besselk) for factor in sp.Mul.make_args(product)):
+        return product
+    return sp.Mul(
+        *(
+            _Bessel(abs(f.order), f.argument**2) / f.argument ** abs(f.order)
+            if isinstance(f, sp.besselk)
+            else f
+            for f in sp.Mul.make_args(product)
+        )
+    )
+
+
+def _with_calls(formula: sp.Expr, x: sp.Symbol, value: sp.Expr) -> sp.Expr:
+    calls = formula.replace(lambda e: e.is_Function, lambda e: call(str(e.func), *e.args))
+    return calls.xreplace({x: value})

@@ -1,0 +1,1 @@
+"""The formula language: text in any spelling becomes SymPy."""

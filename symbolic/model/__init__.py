@@ -1,0 +1,1 @@
+"""A model's formulas, and the thermodynamics that follows from them."""

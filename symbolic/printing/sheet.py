@@ -1,0 +1,94 @@
+"""Titled sections of prose and equations, rendered as text, LaTeX or HTML."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..language.parser import Relation
+from .escaping import escape
+from .latex import Printer, Style
+from .linebreaks import aligned_lines, width
+from .printable import inert_html, printable
+from .text import to_text
+
+_WIDEST_LEFT_SIDE = 11.0
+_PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
+\usepackage[textwidth=16cm,textheight=24cm]{geometry}
+\usepackage{amsmath,amssymb,booktabs,graphicx}
+\allowdisplaybreaks
+\renewcommand{\floatpagefraction}{0.85}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5ex}
+\setlength{\emergencystretch}{3em}
+"""
+
+
+class Section(NamedTuple):
+    """`text` is ours, never a user's, and may hold LaTeX between dollar signs."""
+
+    title: str
+    text: str
+    equations: Sequence[Relation]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    sections: Sequence[Section]
+    style: Style
+
+    def text(self) -> str:
+        lines = [printable(self.title)]
+        for title, text, equations in self.sections:
+            lines += ["", *([title] if title else []), *textwrap.wrap(text, 96)]
+            lines += [f"  {relation_text(equation, self.style)}" for equation in equations]
+        return "\n".join(lines)
+
+    def latex(self, document: bool = False) -> str:
+        blocks = []
+        for title, text, equations in self.sections:
+            heading = [rf"\subsection*{{{escape(title)}}}"] if title else []
+            parts = [*heading, text, align(equations, self.style) if equations else ""]
+            blocks.append("\n".join(filter(None, parts)))
+        body = "\n\n".join(blocks) + "\n"
+        return whole_document(self.title, body) if document else body
+
+    def html(self) -> str:
+        parts = [f"<h3>{inert_html(self.title)}</h3>"]
+        for title, text, equations in self.sections:
+            parts += [f"<h4>{inert_html(title)}</h4>"] if title else []
+            parts += [f"<p>{html.escape(text)}</p>"] if text else []
+            parts += [display_math(equations, self.style)] if equations else []
+        return "\n".join(parts)
+
+
+def relation_text(relation: Relation, style: Style) -> str:
+    left, right = (to_text(side, style.fields, style.derivatives) for side in relation[::2])
+    return f"{left} {relation.sign.replace('==', '=')} {right}"
+
+
+def align(equations: Sequence[Relation], style: Style, numbered: bool = True) -> str:
+    """One `align` block. An equation that takes several lines has one number."""
+    printer = Printer(style)
+    widths = (width(printer.doprint(equation.left)) for equation in equations)
+    indent = max((w for w in widths if w <= _WIDEST_LEFT_SIDE), default=0.0)
+    continued = " \\notag \\\\\n" if numbered else " \\\\\n"
+    rows = [continued.join(aligned_lines(equation, printer, indent)) for equation in equations]
+    environment = "align" if numbered else "align*"
+    return f"\\begin{{{environment}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{environment}}}"
+
+
+def display_math(equations: Sequence[Relation], style: Style) -> str:
+    block = align(equations, style, numbered=False).replace("{align*}", "{aligned}")
+    return f"<div>$${html.escape(block, quote=False)}$$</div>"
+
+
+def whole_document(title: str, body: str) -> str:
+    # A title with no spaces could not be broken, so it is given places to break.
+    words = (r"\allowbreak{}".join(map(escape, textwrap.wrap(word, 24))) for word in title.split())
+    heading = rf"\begin{{flushleft}}\Large\bfseries {' '.join(words)}\end{{flushleft}}"
+    return f"{_PREAMBLE}\\begin{{document}}\n{heading}\n\n{body}\n\\end{{document}}\n"
