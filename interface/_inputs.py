@@ -7,11 +7,22 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable
-from numbers import Real
-from typing import Any
+from numbers import Integral
+from typing import TYPE_CHECKING, SupportsFloat, TypeAlias
 
+import numpy as np
+
+from .numeric.arrays import available_cores
 from .numeric.errors import InputError, PseudotraceWarning
-from .numeric.hydro.walls import WALL_WORDS
+from .numeric.hydro.walls import Wall, WallRule
+
+if TYPE_CHECKING:
+    import sympy as sp
+
+DEFAULT_RTOL = 1e-9
+WALL_RULES = {rule.value: rule for rule in WallRule}
+# What a user may pass for one number: a Python, NumPy or SymPy number, or text such as "1/3".
+Given: TypeAlias = "float | str | SupportsFloat | sp.Expr"
 
 
 def warn(message: str) -> None:
@@ -22,12 +33,14 @@ def warn(message: str) -> None:
     warnings.warn(message, PseudotraceWarning, stacklevel=level)
 
 
-def exact_number(name: str, value: Any) -> Any:
+def exact_number(name: str, value: Given) -> sp.Expr:
     """A real SymPy number from a number or a formula such as "1/3"."""
     from .symbolic.language.parser import parse
 
     try:
-        exact = parse(value.item() if getattr(value, "shape", None) == () else value)
+        exact = parse(
+            value.item() if isinstance(value, np.ndarray | np.generic) and not value.ndim else value
+        )
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     if exact.free_symbols:
@@ -45,16 +58,15 @@ def exact_number(name: str, value: Any) -> Any:
     return exact
 
 
-def number(name: str, value: Any) -> float:
+def number(name: str, value: Given) -> float:
     if isinstance(value, float) and math.isfinite(value):
         return float(value)
-    is_plain = isinstance(value, Real) and not isinstance(value, bool)
-    if is_plain and abs(value) < 1e300:
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 1e300:
         return float(value)
     return float(exact_number(name, value).evalf(20))
 
 
-def positive(name: str, value: Any, below: float = math.inf) -> float:
+def positive(name: str, value: Given, below: float = math.inf) -> float:
     checked = number(name, value)
     if not 0 < checked < below:
         wanted = "above 0" if below == math.inf else f"between 0 and {below:g}, both excluded"
@@ -62,14 +74,14 @@ def positive(name: str, value: Any, below: float = math.inf) -> float:
     return checked
 
 
-def wall(v_wall: Any) -> float:
-    """A speed in (0, 1), or the code of "jouguet" or "lte"."""
+def wall(v_wall: Given) -> Wall:
+    """A speed in (0, 1), or the rule that "jouguet" or "lte" names."""
     if isinstance(v_wall, str) and v_wall.strip().isalpha():
-        return WALL_WORDS[one_of("word for v_wall", v_wall.strip().lower(), WALL_WORDS)]
+        return WALL_RULES[one_of("word for v_wall", v_wall.strip().lower(), WALL_RULES)]
     return positive("The wall speed v_wall", v_wall, below=1)
 
 
-def one_of(kind: str, word: Any, known: Iterable[str]) -> str:
+def one_of(kind: str, word: object, known: Iterable[str]) -> str:
     """`word`, or an error that suggests the closest known one."""
     choices = list(known)
     if word not in choices:
@@ -81,5 +93,19 @@ def one_of(kind: str, word: Any, known: Iterable[str]) -> str:
     return str(word)
 
 
-def is_path(value: Any) -> bool:
+def tolerance(rtol: float) -> float:
+    if not (isinstance(rtol, float) and 1e-12 <= rtol <= 1e-2):
+        raise InputError(f"rtol is {rtol!r}. Give a relative tolerance from 1e-12 to 0.01.")
+    return rtol
+
+
+def thread_count(jobs: int | None) -> int:
+    if jobs is None:
+        return available_cores()
+    if not isinstance(jobs, Integral) or not 1 <= jobs <= 4096:
+        raise InputError(f"jobs is {jobs!r}. Give a whole number from 1 to 4096, or leave it out.")
+    return int(jobs)
+
+
+def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)

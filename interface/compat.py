@@ -7,7 +7,7 @@ and warn about it.
 from __future__ import annotations
 
 from . import _inputs
-from ._template import kappa
+from ._bubble.constant_speeds import kappa
 from .numeric.errors import NoSolution
 from .numeric.hydro.kernel.closed_forms import jouguet_velocity
 

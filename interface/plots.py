@@ -1,89 +1,79 @@
-"""Plots with Matplotlib. Each takes an optional `ax` and returns the axes that it drew on.
-
-Lines differ in style as well as colour, so that they stay apart in greyscale.
-"""
+"""Plots with Matplotlib. Each takes an optional `ax` and returns the axes that it drew on."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _inputs
+from ._display.axes import COLOURS, axes, axis_label, look
+from ._inputs import Given
+from ._model.model import Model, setup_of
+from ._phases.ranges import coexistence_of
+from ._pipeline.batch import Batch
+from ._pipeline.cells import numbers
+from ._pipeline.quantities import column
+from ._pipeline.stages import run
 from .numeric.arrays import Array
 from .numeric.errors import InputError
-from .numeric.hydro.walls import columns
-from .symbolic.printing.latex import Style
+from .numeric.hydro.walls import Walls
 
 if TYPE_CHECKING:
-    from ._bubble import Bubble
-    from ._compare import Comparison
-    from ._model import Model
-    from ._scan_table import ScanTable
-    from ._spectrum import Spectrum
+    from matplotlib.axes import Axes
+
+    from ._bubble.comparison import Comparison
+    from ._bubble.record import Bubble
+    from ._scan.table import ScanTable
+    from ._signal.spectrum import Spectrum
 
 __all__ = ["comparison", "phases", "profile", "scan", "spectrum", "wall_speeds"]
 
-_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7")
-_DASHES: Final = ("-", "--", "-.", ":")
 _MODE_LOOKS = {"deflagration": 1, "hybrid": 2, "detonation": 0}
 _PROFILE_LABELS = {"v": "fluid speed $v$", "w": "enthalpy $w/w_n$", "T": "temperature $T/T_n$"}
 
 
-def _axes(ax: Any) -> Any:
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(figsize=(5.2, 3.6), layout="constrained")[1]
-    ax.tick_params(which="both", direction="in", top=True, right=True)
-    return ax
-
-
-def _look(number: int) -> dict[str, Any]:
-    return {"color": _COLOURS[number % len(_COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
-
-
-def _label(name: str) -> str:
-    """A name as mathematics if it is a plain one, and as inert text otherwise."""
-    is_plain = name.isascii() and name.isidentifier() and name[0].isalpha()
-    return f"${Style().symbol(name)}$" if is_plain else name.replace("$", r"\$")
-
-
-def profile(bubble: Bubble, quantity: str = "v", *, ax: Any = None) -> Any:
+def profile(bubble: Bubble, quantity: str = "v", *, ax: Axes | None = None) -> Axes:
     """The fluid's "v", "w" or "T" against xi, with the wall and the shock marked."""
     values = getattr(bubble.profile, _inputs.one_of("quantity", quantity, _PROFILE_LABELS))
-    ax = _axes(ax)
+    ax = axes(ax)
     ax.plot(
         bubble.profile.xi,
         values / (1 if quantity == "v" else values[-1]),
-        **_look(0),
+        **look(0),
         label=bubble.mode,
     )
     for number, name, place in ((1, "wall", bubble.v_wall), (3, "shock", bubble.xi_shock)):
         if place is not None:
-            ax.axvline(place, **_look(number), linewidth=1, zorder=1, label=name)
+            ax.axvline(place, **look(number), linewidth=1, zorder=1, label=name)
     ax.set(xlim=(0, 1), xlabel=r"$\xi = r/t$", ylabel=_PROFILE_LABELS[quantity])
     ax.legend(frameon=False)
     return ax
 
 
-def comparison(methods: Comparison, *, ax: Any = None) -> Any:
+def comparison(methods: Comparison, *, ax: Axes | None = None) -> Axes:
     """K by each of the methods M1 to M6, with a line at the exact one."""
-    ax, values = _axes(ax), [float(K or np.nan) for K in methods.values()]
-    ax.axhline(values[0], **_look(1), linewidth=1, label="exact")
-    ax.plot(list(methods), values, "o", color=_COLOURS[0])
+    ax = axes(ax)
+    values = [float(K or np.nan) for K in methods.values()]
+    ax.axhline(values[0], **look(1), linewidth=1, label="exact")
+    ax.plot(list(methods), values, "o", color=COLOURS[0])
     ax.set(xlim=(-0.5, 5.5), yscale="log", xlabel="method", ylabel="$K$")
     ax.legend(frameon=False)
     return ax
 
 
-def wall_speeds(model: Model, quantity: str = "kappa", *, T_n: Any = None, ax: Any = None) -> Any:
+def wall_speeds(
+    model: Model, quantity: str = "kappa", *, T_n: Given | None = None, ax: Axes | None = None
+) -> Axes:
     """ "kappa" or "K" against the wall speed, by mode. Speeds with no solution are hatched."""
     _inputs.one_of("quantity", quantity, ("kappa", "K"))
-    transitions, ax, hatches = model._transitions(T_n), _axes(ax), cycle(("///", "\\\\\\", "xx"))
-    for part in model.wall_speeds(T_n):
+    ranges = model.wall_speeds(T_n)
+    setup = setup_of(model.with_transition(T_n=T_n))
+    ax = axes(ax)
+    hatches = cycle(("///", "\\\\\\", "xx"))
+    for part in ranges:
         if part.mode is None:
             reason = part.status.replace("_", " ")
             ax.axvspan(
@@ -98,26 +88,31 @@ def wall_speeds(model: Model, quantity: str = "kappa", *, T_n: Any = None, ax: A
             continue
         # Denser towards both ends, where the curve is steepest.
         share = (1 - np.cos(np.linspace(1e-3, np.pi - 1e-3, 40))) / 2
-        speeds, index = part.low + (part.high - part.low) * share, np.zeros(len(share), dtype=int)
-        values = columns(transitions, index, transitions.solve(index, speeds, 1e-6))[quantity]
-        ax.plot(speeds, values, **_look(_MODE_LOOKS[part.mode]), label=part.mode)
-    ax.set(xlim=(0, 1), ylim=(0, None), xlabel=r"wall speed $\xi_w$", ylabel=_label(quantity))
+        speeds = part.low + (part.high - part.low) * share
+        batch = Batch(setup, {"T_n": np.full(len(speeds), setup.T_n())}, Walls.at(speeds), 1e-6)
+        values = column(run(batch), quantity)
+        ax.plot(speeds, values, **look(_MODE_LOOKS[part.mode]), label=part.mode)
+    ax.set(xlim=(0, 1), ylim=(0, None), xlabel=r"wall speed $\xi_w$", ylabel=axis_label(quantity))
     ax.legend(frameon=False, loc="upper left")
     return ax
 
 
-def phases(model: Model, quantity: str = "F", *, T_n: Any = None, ax: Any = None) -> Any:
+def phases(
+    model: Model, quantity: str = "F", *, T_n: Given | None = None, ax: Axes | None = None
+) -> Axes:
     """Each phase's free energy "F" or squared sound speed "cs2" around the transition."""
     _inputs.one_of("quantity", quantity, ("F", "cs2"))
-    found, ax = model.phases(T_n), _axes(ax)
-    both, marks = found._coexistence, {"$T_n$": found.T_n, "$T_c$": found.T_c}
+    found = model.phases(T_n)
+    ax = axes(ax)
+    both = coexistence_of(found)
+    marks = {"$T_n$": found.T_n, "$T_c$": found.T_c}
     low, high = 0.8 * min(found.T_n, found.T_c or np.inf), 1.15 * max(found.T_n, found.T_c or 0)
     for number, side in enumerate(("symmetric", "broken")):
-        extent = getattr(both, side)
+        phase = getattr(both, side)
         share = np.sin(np.linspace(0, np.pi / 2, 300)) ** 2
-        T = max(low, extent.low) + share * (min(high, extent.high) - max(low, extent.low))
-        p, cs2 = both.curves(extent, T)
-        ax.plot(T, cs2 if quantity == "cs2" else -p / T**4, **_look(number), label=side)
+        T = max(low, phase.low) + share * (min(high, phase.high) - max(low, phase.low))
+        p, cs2 = phase.curves(T)
+        ax.plot(T, cs2 if quantity == "cs2" else -p / T**4, **look(number), label=side)
     for name, T in marks.items():
         if T is not None:
             ax.axvline(T, color="0.6", linewidth=0.7, zorder=1)
@@ -139,23 +134,26 @@ def phases(model: Model, quantity: str = "F", *, T_n: Any = None, ax: Any = None
 
 
 def scan(
-    table: ScanTable, x: str, y: str | None = None, quantity: str = "K", *, ax: Any = None
-) -> Any:
+    table: ScanTable, x: str, y: str | None = None, quantity: str = "K", *, ax: Axes | None = None
+) -> Axes:
     """A result over one or two columns of a scan. Points with no result are crosses."""
     from matplotlib.colors import LogNorm
 
-    across, values, ax = _numeric(table, x), _numeric(table, quantity), _axes(ax)
-    solved, size = np.isfinite(values), float(np.clip(2e4 / (len(table) + 1), 2, 30))
-    many = {"rasterized": len(table) > 5000, "s": size}
-    crosses = {**many, "marker": "x", "color": _COLOURS[2], "linewidths": 0.8, "label": "no result"}
+    across, values = _numeric(table, x), _numeric(table, quantity)
+    ax = axes(ax)
+    solved = np.isfinite(values)
+    size = float(np.clip(2e4 / (len(table) + 1), 2, 30))
+    many: dict[str, Any] = {"rasterized": len(table) > 5000, "s": size}
+    crosses = {**many, "marker": "x", "color": COLOURS[2], "linewidths": 0.8, "label": "no result"}
     if y is None:
-        ax.scatter(across[solved], values[solved], color=_COLOURS[0], **{**many, "s": size / 2})
+        ax.scatter(across[solved], values[solved], color=COLOURS[0], **{**many, "s": size / 2})
         # A failed point has no height, so it sits on the axis.
         failed = across[~solved], np.full((~solved).sum(), 0.03)
         crosses["transform"] = ax.get_xaxis_transform()
-        ax.set(yscale=_scale(values), ylabel=_label(quantity))
+        ax.set(yscale=_scale(values), ylabel=axis_label(quantity))
     else:
-        up, norm = _numeric(table, y), LogNorm() if _scale(values) == "log" else None
+        up = _numeric(table, y)
+        norm = LogNorm() if _scale(values) == "log" else None
         dots = ax.scatter(
             across[solved],
             up[solved],
@@ -165,10 +163,10 @@ def scan(
             linewidths=0,
             **many,
         )
-        ax.figure.colorbar(dots, ax=ax, label=_label(quantity))
+        ax.figure.colorbar(dots, ax=ax, label=axis_label(quantity))
         failed = across[~solved], up[~solved]
-        ax.set(yscale=_scale(up, spacing=True), ylabel=_label(y))
-    ax.set(xscale=_scale(across, spacing=True), xlabel=_label(x))
+        ax.set(yscale=_scale(up, spacing=True), ylabel=axis_label(y))
+    ax.set(xscale=_scale(across, spacing=True), xlabel=axis_label(x))
     if not solved.all():
         ax.scatter(*failed, **crosses)
         ax.update_datalim([(value, 1) for value in failed[0] if np.isfinite(value)], updatey=False)
@@ -178,8 +176,6 @@ def scan(
 
 
 def _numeric(table: ScanTable, name: str) -> Array:
-    from ._scan_solver import numbers
-
     values = numbers(table[_inputs.one_of("column", name, table)])
     if table[name].dtype == object and np.isnan(values).all():
         raise InputError(f"The column {name} holds no numbers. Plot another one.")
@@ -195,16 +191,17 @@ def _scale(values: Array, spacing: bool = False) -> str:
     return "log" if wide and (not spacing or np.median(finite) < 0.35 * finite.max()) else "linear"
 
 
-def spectrum(spectra: Spectrum | Sequence[Spectrum], *, ax: Any = None) -> Any:
+def spectrum(spectra: Spectrum | Sequence[Spectrum], *, ax: Axes | None = None) -> Axes:
     """One spectrum or several, such as the exact one beside the bag-model shortcut."""
-    curves, ax = spectra if isinstance(spectra, Sequence) else [spectra], _axes(ax)
+    curves = spectra if isinstance(spectra, Sequence) else [spectra]
+    ax = axes(ax)
     for number, curve in enumerate(curves):
-        label = f"arXiv:{curve.template}" + ", bag model (M4)" * (curve.method == "M4")
-        ax.loglog(curve.frequencies, curve(curve.frequencies), **_look(number), label=label)
-    top, peaks = (
-        max(curve.peak_amplitude for curve in curves),
-        [curve.peak_frequency for curve in curves],
-    )
+        label = f"arXiv:{curve.template}"
+        if curve.method == "M4":
+            label += ", bag model (M4)"
+        ax.loglog(curve.frequencies, curve(curve.frequencies), **look(number), label=label)
+    top = max(curve.peak_amplitude for curve in curves)
+    peaks = [curve.peak_frequency for curve in curves]
     ax.set(xlim=(min(peaks) / 100, max(peaks) * 30), ylim=(top / 1e6, top * 3))
     ax.set(xlabel="frequency $f$ in Hz", ylabel=r"$h^2\Omega$")
     ax.legend(frameon=False, loc="lower center", fontsize="small")

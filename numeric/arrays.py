@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from numbers import Integral
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError
-
 Array = NDArray[Any]
 Columns = dict[str, Array]
+# What a kernel indexes: an array when it is compiled, and a list, which is faster, when it is not.
+Reals = Array | list[float]
+# A float, an array, an mpmath number or a SymPy expression, for code that serves them all.
+Number = Any
+# One value for all points of a batch, or an array with one for each.
+Values = Sequence[float | Array]
+EPSILON = 2.220446049250313e-16
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
@@ -28,14 +32,10 @@ def product(rows: Array, matrix: Array) -> Array:
     return (rows[:, None] @ matrix)[:, 0]
 
 
-def thread_count(jobs: int | None) -> int:
-    """`jobs`, or every core that this process may use."""
-    if jobs is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return len(affinity(0)) if affinity else os.cpu_count() or 1
-    if not isinstance(jobs, Integral) or not 1 <= jobs <= 4096:
-        raise InputError(f"jobs is {jobs!r}. Give a whole number from 1 to 4096, or leave it out.")
-    return int(jobs)
+def available_cores() -> int:
+    """Every core that this process may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def ordered_map(

@@ -1,11 +1,12 @@
 """Commands that derive, prove and typeset."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from .._report import Report
+from .._display.report import Report
 from ..numeric.errors import InputError
 from . import options as o
 from .output import print_json, say, show, writable
@@ -18,7 +19,7 @@ _Document = Annotated[
 ]
 
 
-def _write(path: Path, latex: Any, text: str) -> None:
+def _write(path: Path, latex: Callable[..., str], text: str) -> None:
     path.write_text(latex(document=True) if path.suffix.lower() == ".tex" else text + "\n", "utf-8")
     say(f"Wrote {path}")
 
@@ -79,10 +80,13 @@ def verify(
         raise InputError(
             "-o writes the paper's derivations. Leave it out with a claim, or use --json."
         )
-    from .._verify import verify as decide
+    from .._verify.verify import verify as decide
 
     verdict = decide(claim, model, assume, given, timeout=timeout)
-    print_json(verdict.to_dict()) if as_json else print(verdict)
+    if as_json:
+        print_json(verdict.to_dict())
+    else:
+        print(verdict)
     raise typer.Exit(verdict.verdict in ("refuted", "undecided"))
 
 
@@ -117,7 +121,7 @@ def paper(
     as_json: o.Json = False,
 ) -> None:
     """Recompute the tables, figures and derivations of arXiv:2004.06995."""
-    from .._paper import write_paper
+    from .._paper.document import write_paper
 
     found = write_paper(output)
     rows = [

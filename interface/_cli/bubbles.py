@@ -2,18 +2,37 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .._display.report import report_of
 from . import options as o
 from .output import draw, say, show, writable
 
+if TYPE_CHECKING:
+    from .._bubble.precise import PreciseBubble
+    from .._bubble.record import Bubble
+
+
+def _in_floats(result: "Bubble | PreciseBubble") -> "Bubble":
+    from .._bubble.record import Bubble
+
+    if isinstance(result, Bubble):
+        return result
+    from .._bubble.precise import float_bubble_of
+
+    return float_bubble_of(result)
+
 
 def _report_bubble(
-    result: Any, plot: Path | None, profile: Path | None, as_json: bool, as_latex: bool
+    result: "Bubble | PreciseBubble",
+    plot: Path | None,
+    profile: Path | None,
+    as_json: bool,
+    as_latex: bool,
 ) -> None:
-    bubble = getattr(result, "_bubble", result)
+    bubble = _in_floats(result)
     if plot:
         from .. import plots
 
@@ -22,7 +41,7 @@ def _report_bubble(
     if profile:
         bubble.profile.to_csv(profile)
         say(f"Wrote {profile}")
-    show(result._report(), result.to_dict(), as_json, as_latex)
+    show(report_of(result), result.to_dict(), as_json, as_latex)
 
 
 def solve(
@@ -60,14 +79,15 @@ def compare(
     chosen = o.model_from(model, settings, T_n, v_wall, subtract)
     result = chosen.compare(rtol=rtol)
     if digits is not None:
-        from .._precise import precise_comparison
+        from .._bubble.precise import precise_comparison
+        from .._model.model import setup_of
 
-        result = precise_comparison(chosen, result, digits)
+        result = precise_comparison(setup_of(chosen), result, digits)
     if plot:
         from .. import plots
 
         draw(plot, partial(plots.comparison, result))
-    show(result._report(), result.to_dict(), as_json, as_latex)
+    show(report_of(result), result.to_dict(), as_json, as_latex)
 
 
 def kappa(
@@ -90,8 +110,8 @@ def kappa(
     as_json: o.Json = False,
 ) -> None:
     """Find kappa for constant sound speeds, with no model."""
-    from .._precise import precise_kappa
-    from .._template import template_bubble
+    from .._bubble.constant_speeds import template_bubble
+    from .._bubble.precise import precise_kappa
 
     solver: Any = (
         partial(template_bubble, rtol=rtol)
@@ -129,13 +149,14 @@ def spectrum(
     as_json: o.Json = False,
 ) -> None:
     """Find the gravitational-wave spectrum of the sound waves."""
-    from .. import _spectrum, plots
+    from .. import plots
+    from .._signal import spectrum as _spectrum
 
     bubble = o.model_from(model, settings, T_n, v_wall, subtract).solve()
     curves = [
         _spectrum.spectrum(bubble, beta, g_star, T_star, template=name, method=method)
         for name in ([template] if template else _spectrum.TEMPLATES)
-        for method in ("M1", "M4")[: 1 + bag]
+        for method in (("M1", "M4") if bag else ("M1",))
     ]
     draw(plot, partial(plots.spectrum, curves))
     if output:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .._report import Report
+from .._display.report import Report, report_of
 from ..numeric.errors import InputError
 from . import options as o
 from .output import draw, print_json, say, show
@@ -30,7 +30,7 @@ def phases(
         plot,
         *(partial(plots.phases, chosen, quantity, T_n=result.T_n) for quantity in ("F", "cs2")),
     )
-    show(result._report(), result.to_dict(), as_json, as_latex)
+    show(report_of(result), result.to_dict(), as_json, as_latex)
 
 
 def walls(
@@ -66,7 +66,7 @@ def models(
     as_json: o.Json = False,
 ) -> None:
     """List the bundled models, or copy one as a starting point."""
-    from .._model_file import bundled_models, bundled_path
+    from .._model.file import bundled_models, bundled_path
 
     if name is None:
         if output:

@@ -9,7 +9,7 @@ import typer
 from ..numeric.errors import InputError
 
 if TYPE_CHECKING:
-    from .._model import Model
+    from .._model.model import Model
 
 ModelName = Annotated[
     str,
@@ -60,7 +60,7 @@ def model_from(
     v_wall: str | None = None,
     subtract: bool = False,
 ) -> "Model":
-    from .._model_file import load
+    from .._model.file import load
 
     model = load(name).with_parameters(assignments(settings))
     return model.with_transition(T_n=T_n, v_wall=v_wall, subtract_vacuum_energy=subtract or None)

@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from .._report import Report
+from .._display.report import Report
 from ..numeric.errors import InputError, NoSolution, PseudotraceWarning
 from ..symbolic.printing.printable import printable
 
@@ -39,7 +39,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             raise
         except (InputError, NoSolution, OSError) as error:
             no_solution = isinstance(error, NoSolution) and not isinstance(error, InputError)
-            advice = " Check the path and the free space." * isinstance(error, OSError)
+            advice = " Check the path and the free space." if isinstance(error, OSError) else ""
             say(f"{'No solution' if no_solution else 'Error'}: {error}{advice}")
             if arguments.get("as_json"):
                 print_json({"status": getattr(error, "status", "bad_input"), "message": str(error)})
@@ -66,10 +66,12 @@ def show(report: Report, content: dict[str, Any], as_json: bool, as_latex: bool 
 def _print_table(report: Report) -> None:
     from rich import box, console, table, text
 
-    def inert(cell: str) -> Any:
+    def inert(cell: str) -> text.Text:
         return text.Text(printable(cell), overflow="fold")
 
-    grid = table.Table(*(table.Column(inert(name)) for name in report.header), box=box.SIMPLE_HEAD)
+    grid = table.Table(
+        *(table.Column(inert(name)) for name in report.headings()), box=box.SIMPLE_HEAD
+    )
     for row in report.cells():
         grid.add_row(*map(inert, row))
     console.Console().print(text.Text(printable(report.title), "bold"), grid)

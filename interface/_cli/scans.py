@@ -4,13 +4,17 @@ import contextlib
 import sys
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..numeric.errors import InputError
 from . import options as o
 from .output import draw, print_json, say
+
+if TYPE_CHECKING:
+    from .._scan.points import Points
+    from .._sources.setup import Setup
 
 _NO_MODEL = "constant"
 
@@ -49,21 +53,25 @@ def scan(
     as_json: o.Json = False,
 ) -> None:
     """Solve many points into a CSV file."""
-    from .._scan import scan_to_file
-    from .._scan_job import Job
-    from .._scan_table import summary
-    from ..numeric.arrays import thread_count
+    from .._inputs import thread_count
+    from .._model.model import setup_of
+    from .._scan.job import Job
+    from .._scan.run import scan_to_file
+    from .._scan.table import summary
 
     if model == _NO_MODEL:
         if T_n or subtract:
             raise InputError(
                 "--Tn and --subtract-vacuum need a model. Leave them out, or name one."
             )
-        chosen, fixed = None, _constants(settings, v_wall)
+        chosen = None
+        fixed = _constants(settings, v_wall)
     else:
-        chosen, fixed = o.model_from(model, settings, T_n, v_wall, subtract), {}
+        chosen = setup_of(o.model_from(model, settings, T_n, v_wall, subtract))
+        fixed = {}
     job = Job(chosen, _points(chosen, points, vary or []), rtol, fixed)
-    job.refuse_fixing([*o.assignments(settings), *["T_n"] * bool(T_n), *["v_wall"] * bool(v_wall)])
+    options = {"T_n": T_n, "v_wall": v_wall, **o.assignments(settings)}
+    job.refuse_fixing(name for name, value in options.items() if value is not None)
     try:
         with _client(scheduler) as client:
             statuses = scan_to_file(job, output, thread_count(jobs), client, sys.stderr.isatty())
@@ -75,40 +83,39 @@ def scan(
         print_json({"output": str(output), "rows": statuses.total(), "statuses": dict(statuses)})
 
 
-def _known_input(model: Any, name: str) -> str:
+def _known_input(setup: "Setup | None", name: str) -> str:
     from .._inputs import one_of
-    from .._scan_job import input_names
-    from .._scan_solver import input_name
+    from .._scan.job import input_names
+    from .._scan.solver import input_name
 
-    return one_of("input", input_name(model, name) or name, input_names(model))
+    return one_of("input", input_name(setup, name) or name, input_names(setup))
 
 
-def _constants(settings: list[str] | None, v_wall: str | None) -> dict[str, Any]:
+def _constants(settings: list[str] | None, v_wall: str | None) -> dict[str, float | str]:
     from .._inputs import positive, wall
 
     given = {_known_input(None, name): value for name, value in o.assignments(settings).items()}
     v_wall = given.pop("v_wall", v_wall)
-    fixed: dict[str, Any] = {name: positive(name, value) for name, value in given.items()}
-    return (
-        fixed
-        if v_wall is None
-        else {**fixed, "v_wall": v_wall if wall(v_wall) < 0 else wall(v_wall)}
-    )
+    fixed: dict[str, float | str] = {name: positive(name, value) for name, value in given.items()}
+    if v_wall is not None:
+        chosen = wall(v_wall)
+        fixed["v_wall"] = chosen if isinstance(chosen, float) else chosen.value
+    return fixed
 
 
-def _points(model: Any, path: Path | None, vary: list[str]) -> Any:
-    from .._scan_job import points_of
-    from .._scan_points import GridPoints, grid_axis
+def _points(setup: "Setup | None", path: Path | None, vary: list[str]) -> "Points":
+    from .._scan.job import points_of
+    from .._scan.points import GridPoints, grid_axis
 
     if path is None and not vary:
         raise InputError(
             "There are no points. Name a model and then a CSV file, or use --vary. For constant "
             f"sound speeds the model is '{_NO_MODEL}'."
         )
-    axes = {_known_input(model, name): axis for name, axis in map(grid_axis, vary)}
+    axes = {_known_input(setup, name): axis for name, axis in map(grid_axis, vary)}
     if len(axes) < len(vary):
         raise InputError("--vary names one input twice. Keep one of the two.")
-    rows = points_of(model, path or {})
+    rows = points_of(setup, path or {})
     return GridPoints(rows, axes) if axes else rows
 
 
@@ -142,6 +149,6 @@ def plot(
 ) -> None:
     """Draw a scan's result over one or two of its columns."""
     from .. import plots
-    from .._scan_table import read_scan
+    from .._scan.table import read_scan
 
     draw(output, partial(plots.scan, read_scan(table), x, y, quantity))

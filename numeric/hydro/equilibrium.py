@@ -11,9 +11,9 @@ import numpy as np
 
 from ..arrays import Array, quiet
 from ..status import Status
-from .kernel.outcome import JOUGUET
-from .runner import by_name
+from .runner import Outcomes
 from .transitions import Transitions
+from .walls import WallRule, Walls
 
 # Trial speeds, as fractions of the Jouguet velocity and then of the way from there to 1.
 _BELOW_JOUGUET = (1e-6, *np.linspace(0.05, 0.95, 13), 0.975, 0.99, 0.999, 1 - 1e-7)
@@ -21,6 +21,19 @@ _ABOVE_JOUGUET = (1e-7, 0.03, 0.1, 0.25, 0.5, 0.75, 0.95)
 _ROUGH = 1e-7
 # Stands for the drive where the wall is too slow: it grows without bound towards that limit.
 _STEEP = 50.0
+
+
+def solve_any_walls(transitions: Transitions, index: Array, walls: Walls, rtol: float) -> Outcomes:
+    """Like `transitions.solve`, and also for the walls in equilibrium."""
+    free = walls.in_equilibrium
+    if not free.any():
+        return transitions.solve(index, walls, rtol)
+    speeds = walls.speed.copy()
+    speeds[free], speed_error, status = equilibrium_speeds(transitions, index[free], rtol)
+    outcomes = transitions.solve(index, walls._replace(speed=speeds), rtol)
+    outcomes.status[free] = np.where(status == Status.OK, outcomes.status[free], status)
+    outcomes.error[free] += 5 * speed_error
+    return outcomes
 
 
 @quiet
@@ -51,7 +64,7 @@ def equilibrium_speeds(transitions: Transitions, index: Array, rtol: float) -> t
 
 
 def _drive(transitions: Transitions, index: Array, v: Array, rtol: float) -> tuple[Array, Array]:
-    wall = by_name(transitions.solve(index, v, rtol))
+    wall = transitions.solve(index, Walls.at(v), rtol)
     drive = wall.x_plus - wall.x_minus - transitions.shift[index]
     drive += 0.5 * (np.log1p(-(wall.v_minus**2)) - np.log1p(-(wall.v_plus**2)))
     too_slow = np.isin(wall.status, (Status.TOO_SLOW, Status.BROKEN_PHASE_TOO_COLD))
@@ -60,7 +73,7 @@ def _drive(transitions: Transitions, index: Array, v: Array, rtol: float) -> tup
 
 def _bracket(transitions: Transitions, index: Array) -> tuple[Array, Array, Array]:
     """Speeds on both sides of the slowest stable root, or the status that says why not."""
-    v_jouguet = by_name(transitions.solve(index, np.full(len(index), JOUGUET), 1e-2)).v_jouguet
+    v_jouguet = transitions.solve(index, Walls.all(WallRule.JOUGUET, len(index)), 1e-2).v_jouguet
     v_jouguet = np.where(np.isnan(v_jouguet), 0.8, v_jouguet)[:, None]
     speeds = np.hstack([v_jouguet * _BELOW_JOUGUET, v_jouguet + (1 - v_jouguet) * _ABOVE_JOUGUET])
     drives = np.full(speeds.shape, np.nan)

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import csv
 import math
-from dataclasses import dataclass, field
-from os import PathLike
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError
+from ..thermo.equation_of_state import EquationOfState, state
 from .kernel.outcome import DETONATION, Outcome
-from .kernel.phase import Phase, state
 from .kernel.stepper import rates
 
 _POINTS_PER_WAVE = 400
@@ -22,8 +18,8 @@ _POINTS_PER_WAVE = 400
 class Solution(NamedTuple):
     """What the kernel found, with the scales that turn it into the model's units."""
 
-    symmetric: Phase
-    broken: Phase
+    symmetric: EquationOfState
+    broken: EquationOfState
     wall: Outcome
     T_n: float
     w_s: float
@@ -33,7 +29,9 @@ class Solution(NamedTuple):
 class _Wave:
     """A smooth stretch from the wall on, integrated again with dense output, in s = ln(boost)."""
 
-    def __init__(self, phase: Phase, v_wall: float, x: float, boost: float, last: float) -> None:
+    def __init__(
+        self, phase: EquationOfState, v_wall: float, x: float, boost: float, last: float
+    ) -> None:
         from scipy.integrate import solve_ivp
 
         def slopes(s: float, point: Array) -> tuple[float, float]:
@@ -63,10 +61,12 @@ class _Wave:
         return 1 / (1 + np.exp(-s)), self._dense(s)[1]
 
 
-class _Fluid:
+class Fluid:
+    """The fluid moves from xi = `tail` to `front`."""
+
     def __init__(self, solution: Solution) -> None:
         self._solution = solution
-        symmetric, broken, wall = solution[:3]
+        symmetric, broken, wall = solution.symmetric, solution.broken, solution.wall
         self.rarefaction = self.shell = None
         self.tail = self.front = wall.v_wall
         if wall.boost_minus > 0:
@@ -112,49 +112,3 @@ class _Fluid:
             chosen = (inside == region[0]) & (moving == region[1])
             values[:, chosen] = self.values(xi[chosen], *region)
         return values
-
-
-@dataclass(frozen=True, eq=False)
-class Profile:
-    """Fluid speed `v` (in the frame of the bubble's centre), enthalpy `w` and temperature `T`.
-
-    `xi` runs from 0 to 1 and holds the place of each jump twice, first with the inner values.
-    """
-
-    xi: Array
-    v: Array
-    w: Array
-    T: Array
-    _fluid: _Fluid = field(repr=False)
-
-    @property
-    def thickness(self) -> float:
-        """The extent in xi of the moving fluid, from the rarefaction's tail to the shock."""
-        return self._fluid.front - self._fluid.tail
-
-    def sample(self, xi: Any) -> Profile:
-        """The profile at the given xi, to the solver's accuracy. A jump gives its inner side."""
-        try:
-            places = np.asarray(xi, dtype=float)
-        except (TypeError, ValueError):
-            places = np.array(np.nan)
-        if not (places >= 0).all():
-            raise InputError("xi = r/t must be a number that is 0 or more, or an array of them.")
-        v, w, T = self._fluid.sample(places.ravel()).reshape(3, *places.shape)
-        return Profile(places, v, w, T, self._fluid)
-
-    def to_csv(self, path: str | PathLike[str]) -> None:
-        """Write the columns xi, v, w and T at full precision."""
-        columns = (np.ravel(column).tolist() for column in (self.xi, self.v, self.w, self.T))
-        with open(path, "w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(["xi", "v", "w", "T"])
-            for row in zip(*columns, strict=True):
-                writer.writerow(["" if math.isnan(value) else value for value in row])
-
-
-def profile_of(solution: Solution) -> Profile:
-    fluid = _Fluid(solution)
-    regions = fluid.regions()
-    v, w, T = np.hstack([fluid.values(*region) for region in regions])
-    return Profile(np.concatenate([xi for xi, _, _ in regions]), v, w, T, fluid)

@@ -1,67 +1,80 @@
-"""Running the kernel on rows: interpreted for a few, compiled for many."""
+"""Running the kernel on a batch: interpreted for a few points, compiled for many."""
 
 from __future__ import annotations
 
 import math
-import threading
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from .. import jit
 from ..arrays import Array
-from ..errors import InputError
+from ..thermo.equation_of_state import NO_PANEL, EquationOfState
 from .kernel import batch
 from .kernel.outcome import FAILED, Outcome, failure
-from .kernel.phase import NO_PANEL, Phase
 from .kernel.solver import solve
-
-DEFAULT_RTOL = 1e-9
-# From this many points on, loading the cached compiled kernel is quicker than interpreting.
-COMPILE_FROM = 400
-_compiling = threading.Lock()
+from .walls import Walls
 
 
-def checked_rtol(rtol: float) -> float:
-    if not (isinstance(rtol, float) and 1e-12 <= rtol <= 1e-2):
-        raise InputError(f"rtol is {rtol!r}. Give a relative tolerance from 1e-12 to 0.01.")
-    return rtol
+class Outcomes:
+    """An `Outcome` for each point. Its fields are attributes here, as views of `rows`."""
+
+    def __init__(self, count: int) -> None:
+        self.rows = np.full((count, len(Outcome._fields)), np.nan)
+
+    def __getattr__(self, name: str) -> Array:
+        if name not in Outcome._fields:
+            raise AttributeError(name)
+        return self.rows[:, Outcome._fields.index(name)]
+
+    def of_point(self, point: int) -> Outcome:
+        return Outcome(*self.rows[point].tolist())
 
 
-def power_law_rows(cs2_s: Array, cs2_b: Array, alpha_bar: Array) -> Array:
-    """Kernel rows for constant sound speeds, still without a wall speed."""
-    rows = np.zeros((len(cs2_s), batch.COLUMNS))
-    for at, cs2 in ((batch.SYMMETRIC, cs2_s), (batch.BROKEN, cs2_b)):
-        rows[:, at + batch.CS2] = cs2
-        rows[:, at + batch.LOW], rows[:, at + batch.HIGH] = -math.inf, math.inf
-        rows[:, at + batch.HOT] = rows[:, at + batch.COLD] = NO_PANEL
-    rows[:, batch.BROKEN + batch.PRESSURE] = 3 * alpha_bar / (1 + 1 / cs2_b)
+class KernelInput(NamedTuple):
+    """For each point a row from `rows_of`, for both phases, and the panels that they refer to."""
+
+    symmetric: Array
+    broken: Array
+    panels: Array
+
+    def equations_of_state(self) -> list[tuple[EquationOfState, EquationOfState]]:
+        panels = self.panels.tolist()
+        return [
+            (batch.equation_of_state(ahead, panels), batch.equation_of_state(behind, panels))
+            for ahead, behind in zip(self.symmetric.tolist(), self.broken.tolist(), strict=True)
+        ]
+
+
+def rows_of(
+    cs2: Array,
+    pressure: Array | float = 0.0,
+    low: Array | float = -math.inf,
+    high: Array | float = math.inf,
+    hot: Array | int = NO_PANEL,
+    cold: Array | int = NO_PANEL,
+) -> Array:
+    """The fields of an `EquationOfState` for each point. The defaults make a power law."""
+    columns = (cs2, pressure, low, high, hot, cold)
+    rows = np.empty((len(cs2), len(columns)))
+    for place, column in enumerate(columns):
+        rows[:, place] = column
     return rows
 
 
-def phases_of_row(row: list[float], table: list[float]) -> tuple[Phase, Phase]:
-    return batch.phase_at(row, batch.SYMMETRIC, table), batch.phase_at(row, batch.BROKEN, table)
-
-
-def run(rows: Array, table: Array, rtol: float, compiled: bool) -> Array:
-    """One row of `Outcome` for each row."""
-    out = np.empty((len(rows), len(Outcome._fields)))
+def run(phases: KernelInput, walls: Walls, rtol: float, compiled: bool) -> Outcomes:
+    outcomes = Outcomes(len(walls.speed))
     if compiled:
-        with _compiling:
-            from .compiled import compiled_solve_rows
-
-            solve_rows = compiled_solve_rows()
-        solve_rows(rows, table, rtol, out)
-        return out
-    entries = table.tolist()
-    for index, row in enumerate(rows.tolist()):
+        solve_rows = jit.compiled(batch.solve_rows, batch.SIGNATURE)
+        solve_rows(*phases, walls.speed, walls.at_jouguet, rtol, outcomes.rows)
+        return outcomes
+    points = zip(
+        phases.equations_of_state(), walls.speed.tolist(), walls.at_jouguet.tolist(), strict=True
+    )
+    for point, ((symmetric, broken), speed, at_jouguet) in enumerate(points):
         try:
-            out[index] = solve(*phases_of_row(row, entries), row[batch.V_WALL], rtol)
+            outcomes.rows[point] = solve(symmetric, broken, speed, at_jouguet, rtol)
         except (ArithmeticError, ValueError):
             # Python raises where compiled code carries a NaN to the same verdict.
-            out[index] = failure(FAILED, math.nan)
-    return out
-
-
-def by_name(out: Array) -> Any:
-    """An `Outcome` whose fields are views of the columns of `out`."""
-    return Outcome(*out.T)
+            outcomes.rows[point] = failure(FAILED, math.nan)
+    return outcomes

@@ -3,31 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-DESCRIPTIONS = {
-    "M1": "full equation of state",
-    "M2": "constant sound speeds, pseudotrace",
-    "M3": "bag model, trace, exact prefactor",
-    "M4": "bag model, trace",
-    "M5": "bag model, pressure difference",
-    "M6": "bag model, energy difference",
-}
-SHORTCUTS = tuple(DESCRIPTIONS)[1:]
+from ..arrays import Number
 
 
 class Shortcut(NamedTuple):
     """Its K is `prefactor` times the kappa for these constant sound speeds."""
 
-    alpha: Any
-    cs2_b: Any
-    cs2_s: Any
-    prefactor: Any
+    alpha: Number
+    cs2_b: Number
+    cs2_s: Number
+    prefactor: Number
 
 
-def shortcuts(exact: Mapping[str, Any]) -> dict[str, Shortcut]:
-    """From the quantities of the exact solution, in floats or in mpmath."""
-    per_strength, third = 3 * exact["K"] / (4 * exact["ubarf2"]), exact["K"] ** 0 / 3
+def shortcuts(exact: Mapping[str, Number], third: Number = 1 / 3) -> dict[str, Shortcut]:
+    """From the quantities of the exact solution, in floats or, with its `third`, in mpmath."""
+    per_strength = 3 * exact["K"] / (4 * exact["ubarf2"])
     bar, trace = exact["alpha_bar"], exact["alpha_theta"]
     bags = {"M4": trace, "M5": exact["alpha_p"], "M6": exact["alpha_e"]}
     return {

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Number
 
-class Source(NamedTuple):
+
+class SoundWaves(NamedTuple):
     """`T` is in GeV, `beta_over_H` and `g_star` hold at that temperature."""
 
     K: float
@@ -43,32 +45,32 @@ class Source(NamedTuple):
 class Curve(NamedTuple):
     """h^2 Omega as a function of the frequency today in Hz, and where it peaks."""
 
-    at: Callable[[Any], Any]
+    at: Callable[[Number], Number]
     peak: float
 
 
-def single_break(source: Source) -> Curve:
+def single_break(waves: SoundWaves) -> Curve:
     """arXiv:1910.13125."""
-    peak = 26e-6 * source.redshift / source.separation
-    amplitude = 2.061 * 0.012 * source.power(source.K)
+    peak = 26e-6 * waves.redshift / waves.separation
+    amplitude = 2.061 * 0.012 * waves.power(waves.K)
 
-    def at(f: Any) -> Any:
+    def at(f: Number) -> Number:
         s = f / peak
         return amplitude * s**3 * (7 / (4 + 3 * s**2)) ** 3.5
 
     return Curve(at, peak)
 
 
-def double_break(source: Source) -> Curve:
+def double_break(waves: SoundWaves) -> Curve:
     """arXiv:2403.03723. Its K is 0.6 of a single bubble's."""
-    hubble = 16.5e-6 * source.redshift / source.separation
-    low, high = 0.2 * hubble, 0.5 * hubble * source.front_speed / source.thickness
+    hubble = 16.5e-6 * waves.redshift / waves.separation
+    low, high = 0.2 * hubble, 0.5 * hubble * waves.front_speed / waves.thickness
     ratio = high / low
     # The integral of the shape over ln f, by partial fractions.
     area = math.pi * ratio**3 * (math.sqrt(2) * (ratio**2 + 1) - 2 * ratio) / (4 * (ratio**4 + 1))
-    amplitude = 0.11 * source.power(0.6 * source.K) / area
+    amplitude = 0.11 * waves.power(0.6 * waves.K) / area
 
-    def at(f: Any) -> Any:
+    def at(f: Number) -> Number:
         return amplitude * (f / low) ** 3 / ((1 + (f / low) ** 2) * (1 + (f / high) ** 4))
 
     # The slope vanishes at the one positive root of this cubic in (f/high)^2.

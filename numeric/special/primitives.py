@@ -5,12 +5,13 @@ Generated code reaches nothing but the object it is handed, so one program serve
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import mpmath as mp
 import numpy as np
 
+from ..arrays import Number
 from .thermal import precise_thermal_function, thermal_function
 
 # Stands in for a mass that is exactly zero, so that 0*log(0) takes its limit.
@@ -20,12 +21,12 @@ _INVERSE = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 ELEMENTARY = _ELEMENTARY + _INVERSE
 
 
-def _only_real(value: Any) -> Any:
+def _only_real(value: Number) -> Number:
     return np.where(value.imag == 0, value.real, np.nan) if np.iscomplexobj(value) else value
 
 
-def _through_mpmath(function: Any, *arguments: Any) -> Any:
-    def one(*numbers: Any) -> complex:
+def _through_mpmath(function: Callable[..., Number], *arguments: Number) -> Number:
+    def one(*numbers: Number) -> complex:
         try:
             return complex(function(*numbers)) if np.isfinite(numbers).all() else np.nan
         except (ArithmeticError, ValueError, NotImplementedError):
@@ -42,30 +43,30 @@ class Floats:
         for name in ELEMENTARY:
             setattr(self, name, getattr(np, "arc" + name[1:] if name in _INVERSE else name))
 
-    def nonzero(self, x: Any) -> Any:
+    def nonzero(self, x: Number) -> Number:
         return np.where(abs(x) < _TINY, _TINY, x)
 
-    def radicand(self, x: Any) -> Any:
+    def radicand(self, x: Number) -> Number:
         x = self.nonzero(x)
         return x + 0j if (x.real < 0).any() else x
 
-    def re(self, x: Any) -> Any:
+    def re(self, x: Number) -> Number:
         return np.real(x)
 
-    def step(self, x: Any) -> Any:
+    def step(self, x: Number) -> Number:
         return np.heaviside(_only_real(x), 0.5)
 
-    def unsign(self, x: Any) -> Any:
+    def unsign(self, x: Number) -> Number:
         """The factor that turns a real or imaginary x into |x|."""
         if not np.iscomplexobj(x):
             return np.sign(x)
         on_axis = np.minimum(abs(x.real), abs(x.imag)) <= 1e-14 * abs(x)
         return np.where(on_axis, np.conj(x) / (abs(x) + _TINY), np.nan)
 
-    def thermal(self, y: Any, fermion: int) -> Any:
+    def thermal(self, y: Number, fermion: int) -> Number:
         return thermal_function(_only_real(y), bool(fermion))
 
-    def bessel(self, order: Any, y: Any) -> Any:
+    def bessel(self, order: Number, y: Number) -> Number:
         """z^n K_n(z) for z^2 = y, which is finite at 0 for n > 0."""
         from scipy.special import gamma, kv
 
@@ -73,25 +74,25 @@ class Floats:
         value = np.where(z.real > 700, 0.0, z**order * kv(order, z))
         return np.where((abs(z) < 1e-20) & (order >= 1), 2.0 ** (order - 1) * gamma(order), value)
 
-    def polylog(self, order: Any, z: Any) -> Any:
+    def polylog(self, order: Number, z: Number) -> Number:
         # At z = 1, a vanishing mass, the low orders diverge but their factors vanish.
         return _through_mpmath(mp.polylog, order, np.where(z == 1, 1 - 1e-16, z))
 
-    def zeta(self, s: Any, derivative: int) -> Any:
+    def zeta(self, s: Number, derivative: int) -> Number:
         return _through_mpmath(partial(mp.zeta, derivative=derivative), s)
 
 
 class RealFloats(Floats):
     """A root or logarithm of a negative number is NaN: there the formula has no value."""
 
-    def radicand(self, x: Any) -> Any:
+    def radicand(self, x: Number) -> Number:
         return np.where(x.real < 0, np.nan, self.nonzero(x))
 
 
 class VacuumFloats(Floats):
     """For T -> 0, where T^4 J(m^2/T^2) vanishes whatever the sign of m^2."""
 
-    def thermal(self, y: Any, fermion: int) -> Any:
+    def thermal(self, y: Number, fermion: int) -> Number:
         return super().thermal(abs(y), fermion)
 
 
@@ -102,23 +103,23 @@ class Precise:
         for name in (*ELEMENTARY, "re", "polylog"):
             setattr(self, name, getattr(mp, name))
 
-    def radicand(self, x: Any) -> Any:
+    def radicand(self, x: Number) -> Number:
         return x or mp.mpf(10) ** (-8 * mp.mp.dps)
 
     nonzero = radicand
 
-    def step(self, x: Any) -> Any:
+    def step(self, x: Number) -> Number:
         return (1 + mp.sign(x)) / 2
 
-    def unsign(self, x: Any) -> Any:
+    def unsign(self, x: Number) -> Number:
         return mp.conj(mp.sign(x))
 
-    def thermal(self, y: Any, fermion: int) -> Any:
+    def thermal(self, y: Number, fermion: int) -> Number:
         return precise_thermal_function(y, bool(fermion))
 
-    def bessel(self, order: Any, y: Any) -> Any:
+    def bessel(self, order: Number, y: Number) -> Number:
         z = mp.sqrt(self.radicand(y))
         return z**order * mp.besselk(order, z)
 
-    def zeta(self, s: Any, derivative: int) -> Any:
+    def zeta(self, s: Number, derivative: int) -> Number:
         return mp.zeta(s, derivative=derivative)

@@ -10,13 +10,12 @@ from __future__ import annotations
 import math
 import threading
 from functools import cache
-from types import SimpleNamespace
-from typing import Any
+from types import ModuleType, SimpleNamespace
 
 import mpmath as mp
 import numpy as np
 
-from ..arrays import Array, product, quiet
+from ..arrays import Array, Number, product, quiet
 
 # Below this the mode sum cancels too many digits, and the float value is NaN.
 MOST_NEGATIVE = -1e6
@@ -35,9 +34,11 @@ _MPMATH = SimpleNamespace(
     }
 )  # fmt: skip
 
+_Library = ModuleType | SimpleNamespace
+
 
 @quiet
-def thermal_function(y: Any, fermion: bool) -> Array:
+def thermal_function(y: Number, fermion: bool) -> Array:
     """J, dJ/dy and d2J/dy2, stacked along a new first axis."""
     flat = np.asarray(y, dtype=float).ravel()
     values = np.full((3, flat.size), np.nan)
@@ -54,14 +55,14 @@ def thermal_function(y: Any, fermion: bool) -> Array:
     return values.reshape(3, *np.shape(y))
 
 
-def precise_thermal_function(y: Any, fermion: bool) -> tuple[Any, Any, Any]:
+def precise_thermal_function(y: Number, fermion: bool) -> tuple[Number, Number, Number]:
     """The same three at mpmath's working precision."""
     if mp.im(y) != 0 or mp.re(y) < MOST_NEGATIVE:
         return mp.nan, mp.nan, mp.nan
     digits = max(mp.mp.dps, _FLOAT_DIGITS) + 10
     with mp.workdps(digits):
         point = np.array([mp.re(y) or mp.mpf(10) ** (-4 * digits)], dtype=object)
-        values: Any
+        values: Number
         if point[0] > _SERIES_UP_TO:
             values = _by_quadrature(point, fermion, digits, _MPMATH)
         else:
@@ -76,7 +77,9 @@ def _explicit_modes(y: Array) -> Array:
     return np.where(y >= -_SERIES_UP_TO, 0, 2 ** np.ceil(np.log2(needed)))
 
 
-def _by_quadrature(y: Array, fermion: bool, digits: int, lib: Any) -> tuple[Array, Array, Array]:
+def _by_quadrature(
+    y: Array, fermion: bool, digits: int, lib: _Library
+) -> tuple[Array, Array, Array]:
     cutoff = 2.3 * digits + 10
     nodes = np.arange(math.ceil(cutoff * math.log(2 * cutoff) / 8))[:, None]
     mass = lib.sqrt(y)
@@ -92,7 +95,7 @@ def _by_quadrature(y: Array, fermion: bool, digits: int, lib: Any) -> tuple[Arra
 
 
 @cache
-def _mode_constants(fermion: bool, count: int, digits: int) -> tuple[Any, Any, Array, Array]:
+def _mode_constants(fermion: bool, count: int, digits: int) -> tuple[Number, Number, Array, Array]:
     """pi, ln(a) of the logarithmic term, count + 1 frequencies, and the series of the rest."""
     with _PRECISION_LOCK, mp.workdps(digits + 5):
         first = mp.mpf(0.5 if fermion else 1)
@@ -109,7 +112,7 @@ def _mode_constants(fermion: bool, count: int, digits: int) -> tuple[Any, Any, A
         return math.pi, float(log_a), np.array(frequencies, dtype=float), series.astype(float)
 
 
-def _by_modes(y: Array, fermion: bool, count: int, digits: int, lib: Any) -> Array:
+def _by_modes(y: Array, fermion: bool, count: int, digits: int, lib: _Library) -> Array:
     pi, log_a, frequencies, series = _mode_constants(fermion, count, digits)
     powers = np.vander(y / frequencies[-1] ** 2, len(series), increasing=True)
     modes = product(powers, series).T

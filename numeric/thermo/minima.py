@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from mpmath.libmp import list_primes
 
 from ..arrays import Array
 from .potential import Curvature, PhaseState, Potential, length, settle, without_dust
@@ -86,9 +87,12 @@ def descend(potential: Potential, index: Array, T: Array, start: Array) -> Array
 
 @cache
 def _rays(even: tuple[bool, ...]) -> Array:
-    """The axes, then directions from an additive low-discrepancy sequence."""
+    """The axes, then directions from an additive low-discrepancy sequence.
+
+    Importing `scipy.stats.qmc` for these would nearly double the time of a whole command.
+    """
     count = len(even)
-    steps = np.sqrt([n for n in range(2, 400) if all(n % d for d in range(2, n))][:count])
+    steps = np.sqrt(list_primes(400)[:count])
     spread = 2 * (np.outer(np.arange(1, 16 * (count - 1) + 1), steps) % 1) - 1
     # Odd powers bring directions close to the coordinate planes, where minima often lie.
     spread[1::2] **= 5
@@ -109,7 +113,7 @@ def _seeds(potential: Potential, points: Array, T: Array, unit: Array) -> tuple[
     promising &= promising.cumsum(2) <= _SEEDS_PER_RAY
     if len(rays) > 2:
         # A narrow valley between the rays shows on none, so descend from outside on each.
-        outermost = (promising * np.arange(promising.shape[2])).max(axis=(1, 2))
+        outermost = np.where(promising, np.arange(promising.shape[2]), 0).max(axis=(1, 2))
         outside = np.minimum(outermost + 2, promising.shape[2] - 1)
         promising[np.arange(len(points)), :, outside] = True
         promising[:, :, np.searchsorted(_RADII, 3.0)] = True

@@ -1,7 +1,8 @@
-"""Tables of a phase's equation of state, in the form that the kernel reads.
+"""Polynomial panels of a phase's equation of state, in the form that the kernel reads.
 
-T dw/dT is interpolated on Chebyshev nodes in x = ln(T/T_n) and integrated twice. A chain of panels
-grows from T_n only as far as it is asked to, and its panels narrow towards the end of the phase.
+T dw/dT is interpolated on Chebyshev nodes in x = ln(T/T_start) and integrated twice. A chain of
+panels grows from the start of a track only as far as it is asked to, and its panels narrow towards
+the end of the phase.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..arrays import Array, product, quiet
-from ..hydro.kernel.phase import COEFFICIENTS, NEXT, NO_PANEL, ROW, TERMS
+from .equation_of_state import COEFFICIENTS, NEXT, NO_PANEL, ROW, TERMS
 from .phases import Track, is_fluid
 from .potential import PhaseState
 
@@ -43,7 +44,7 @@ def _series(values: Array) -> tuple[Array, Array]:
     return series, abs(series[:, -2:]).sum(1) / values.min(1)
 
 
-class Table:
+class PanelStore:
     """The panels of all chains of a batch, as rows."""
 
     def __init__(self) -> None:
@@ -67,20 +68,21 @@ class Table:
 class Chain:
     """One phase of many points, followed up (`direction` 1) or down (-1) in temperature.
 
-    `x`, `pressure`, `excess`, `enthalpy` and `cs2` describe the frontier, in the kernel's units.
+    `x`, `pressure`, `excess`, `enthalpy` and `cs2` describe the frontier, in units of the
+    enthalpy of the `reference` state, from which the differences are counted too.
     `ended` marks where the phase stops being a stable fluid.
     """
 
     @quiet
     def __init__(
-        self, table: Table, track: Track, symmetric: PhaseState, T_n: Array, direction: int
+        self, store: PanelStore, track: Track, direction: int, reference: PhaseState
     ) -> None:
-        start, count = track.start, len(T_n)
-        self._table, self.track, self._T_n, self._direction = table, track, T_n, direction
-        self._unit = symmetric.w
+        start, count = track.start, len(track.T)
+        self._store, self.track, self._direction = store, track, direction
+        self._unit = reference.w
         self.x, self._noise = np.zeros(count), np.zeros(count)
-        self.pressure = (start.own_p - symmetric.own_p) / self._unit
-        self.excess = (start.own_w - symmetric.own_w) / self._unit
+        self.pressure = (start.own_p - reference.own_p) / self._unit
+        self.excess = (start.own_w - reference.own_w) / self._unit
         self.enthalpy, self.cs2 = start.w / self._unit, start.cs2
         self.fields, self._drift = start.fields.copy(), start.drift.copy()
         self.stiffness, self.negative_mass = start.stiffness.copy(), start.negative_mass.copy()
@@ -154,7 +156,7 @@ class Chain:
     def _sample(self, index: Array, width: Array) -> PhaseState:
         """The phase at each panel's nodes, with the nodes along a second axis."""
         u = width[:, None] * _NODES
-        T = self._T_n[index, None] * np.exp(self.x[index, None] + u)
+        T = self.track.T[index, None] * np.exp(self.x[index, None] + u)
         guess = self.fields[index, None] + self._drift[index, None] * np.expm1(u)[..., None]
         flat_guess = guess.reshape(T.size, guess.shape[2])
         state = self.track.at(np.repeat(index, TERMS), T.ravel(), flat_guess)
@@ -174,7 +176,7 @@ class Chain:
         starts = (self.x[index], width, self.pressure[index], self.excess[index])
         panels[:, :NEXT] = np.transpose([*starts, self.enthalpy[index], self._noise[index]])
         panels[:, NEXT], panels[:, COEFFICIENTS:] = NO_PANEL, q
-        self._last[index] = self._table.append(panels, self._last[index])
+        self._last[index] = self._store.append(panels, self._last[index])
         self.first[index] = np.where(self.x[index] == 0, self._last[index], self.first[index])
         end = nodes.take((slice(None), -1))
         enthalpy = end.w / self._unit[index]

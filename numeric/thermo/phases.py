@@ -16,14 +16,17 @@ from .potential import Curvature, PhaseState, Potential, absent_phase, length, s
 
 # The vacuum is probed at this fraction of T_n.
 _COLD = 1e-20
+SIDES = ("symmetric", "broken")
 
 
 class Track(NamedTuple):
-    """One phase of many points. `at(index, T, guess)` continues it from nearby field values.
+    """One phase of many points, from its `start` at `T`, which may be any temperature.
 
-    `resolution` is the relative accuracy to which its pressure is smooth.
+    `at(index, T, guess)` continues it from nearby field values. `resolution` is the relative
+    accuracy to which its pressure is smooth.
     """
 
+    T: Array
     start: PhaseState
     at: Callable[[Array, Array, Array], PhaseState]
     resolution: float = 2e-13
@@ -33,14 +36,19 @@ class Track(NamedTuple):
 class PhasePair:
     """`vacuum_energy` is that of the broken phase at T = 0, or NaN where it has none."""
 
-    T_n: Array
     symmetric: Track
     broken: Track
     status: Array
     vacuum_energy: Array
 
+    @property
+    def T_n(self) -> Array:
+        return self.symmetric.T
 
-def track(potential: Potential, start: PhaseState, candidate: Array | None = None) -> Track:
+
+def track(
+    potential: Potential, T_start: Array, start: PhaseState, candidate: Array | None = None
+) -> Track:
     """Follow a minimum by its closed form where it has one, else by Newton's method."""
 
     def at(index: Array, T: Array, guess: Array) -> PhaseState:
@@ -51,30 +59,35 @@ def track(potential: Potential, start: PhaseState, candidate: Array | None = Non
             guess = np.where(unknown[:, None], guess, known)
         return settle(potential, index, T, guess)
 
-    return Track(start, at)
+    return Track(T_start, start, at)
 
 
 @quiet
 def phases_of_pressures(symmetric: Potential, broken: Potential, T_n: Array) -> PhasePair:
     """Each potential is minus a pressure, and has no fields."""
     points, none = np.arange(len(T_n)), np.empty((len(T_n), 0))
-    old, new = (track(phase, settle(phase, points, T_n, none)) for phase in (symmetric, broken))
-    return paired(T_n, old, new, _vacuum_energy(broken, T_n, none))
+
+    def followed(phase: Potential) -> Track:
+        return track(phase, T_n, settle(phase, points, T_n, none))
+
+    return paired(followed(symmetric), followed(broken), _vacuum_energy(broken, T_n, none))
 
 
 @quiet
-def named_phases(potential: Potential, T_n: Array, symmetric: Array, broken: Array) -> PhasePair:
+def named_phases(
+    potential: Potential, T_n: Array, near_symmetric: Array, near_broken: Array
+) -> PhasePair:
     """The minima that are reached downhill from two given points."""
     points = np.arange(len(T_n))
-    old, new = (
+    symmetric, broken = (
         settle(potential, points, T_n, descend(potential, points, T_n, start))
-        for start in (symmetric, broken)
+        for start in (near_symmetric, near_broken)
     )
-    vacuum = _vacuum_energy(potential, T_n, new.fields)
-    pair = paired(T_n, track(potential, old), track(potential, new), vacuum)
-    rounding = 1e-14 * abs(old.w) + 1e-11 * (abs(old.own_p) + abs(old.own_w))
-    same = abs(old.own_p - new.own_p) + abs(old.own_w - new.own_w) <= rounding
-    same |= length(old.fields - new.fields) <= 1e-9 * length(new.fields)
+    vacuum = _vacuum_energy(potential, T_n, broken.fields)
+    pair = paired(track(potential, T_n, symmetric), track(potential, T_n, broken), vacuum)
+    rounding = 1e-14 * abs(symmetric.w) + 1e-11 * (abs(symmetric.own_p) + abs(symmetric.own_w))
+    same = abs(symmetric.own_p - broken.own_p) + abs(symmetric.own_w - broken.own_w) <= rounding
+    same |= length(symmetric.fields - broken.fields) <= 1e-9 * length(broken.fields)
     pair.status[same] = Status.MISSING_PHASE
     return pair
 
@@ -90,30 +103,54 @@ def found_phases(potential: Potential, T_n: Array) -> PhasePair:
     tied = minima.state.own_w[first] == minima.state.own_w[first + 1]
     first_is_broken |= tied & (minima.state.own_p[first] > minima.state.own_p[first + 1])
     tracks = []
-    for chosen in (first + first_is_broken, first + ~first_is_broken):
+    second = first + 1
+    for chosen in (
+        np.where(first_is_broken, second, first),
+        np.where(first_is_broken, first, second),
+    ):
         start = absent_phase(len(T_n), len(potential.even))
         for column, values in zip(start, minima.state.take(chosen), strict=True):
             column[two] = values
         candidate = np.full(len(T_n), NO_CANDIDATE)
         candidate[two] = minima.candidate[chosen]
-        tracks.append(track(potential, start, candidate))
-    old, new = tracks
-    pair = paired(T_n, old, new, _vacuum_energy(potential, T_n, new.start.fields))
+        tracks.append(track(potential, T_n, start, candidate))
+    symmetric, broken = tracks
+    pair = paired(symmetric, broken, _vacuum_energy(potential, T_n, broken.start.fields))
     pair.status[counts > 2] = Status.AMBIGUOUS_PHASES
     return pair
 
 
-def paired(T_n: Array, symmetric: Track, broken: Track, vacuum_energy: Array) -> PhasePair:
-    """Judge whether the two phases make a transition at T_n."""
-    old, new = symmetric.start, broken.start
-    rounding = 1e-14 * (abs(old.own_p) + abs(new.own_p) + abs(old.own_w - new.own_w))
+@quiet
+def every_phase(potential: Potential, T: float) -> list[Track]:
+    """A track from each minimum at one temperature."""
+    at = np.array([T])
+    minima = find_minima(potential, at)
+    chosen = np.arange(len(minima.point))[:, None]
+    return [track(potential, at, minima.state.take(n), minima.candidate[n]) for n in chosen]
+
+
+def existing(pair: PhasePair) -> list[Track]:
+    """Those of the first point's two phases that exist."""
+    return [each for each in (pair.symmetric, pair.broken) if np.isfinite(each.start.w_slope[0])]
+
+
+def paired(symmetric: Track, broken: Track, vacuum_energy: Array) -> PhasePair:
+    return PhasePair(symmetric, broken, _status(symmetric.start, broken.start), vacuum_energy)
+
+
+def _status(symmetric: PhaseState, broken: PhaseState) -> Array:
+    """Whether the two phases make a transition at T_n."""
+    rounding = 1e-14 * (
+        abs(symmetric.own_p) + abs(broken.own_p) + abs(symmetric.own_w - broken.own_w)
+    )
     faults = {
-        Status.MISSING_PHASE: ~np.isfinite(old.w_slope + new.w_slope + old.p + new.p),
-        Status.UNPHYSICAL_PHASE: ~(is_fluid(old) & is_fluid(new)),
-        Status.ABOVE_CRITICAL: old.own_p - new.own_p > rounding,
+        Status.MISSING_PHASE: ~np.isfinite(
+            symmetric.w_slope + broken.w_slope + symmetric.p + broken.p
+        ),
+        Status.UNPHYSICAL_PHASE: ~(is_fluid(symmetric) & is_fluid(broken)),
+        Status.ABOVE_CRITICAL: symmetric.own_p - broken.own_p > rounding,
     }
-    status = np.select(list(faults.values()), list(faults), Status.OK)
-    return PhasePair(T_n, symmetric, broken, status, vacuum_energy)
+    return np.select(list(faults.values()), list(faults), Status.OK)
 
 
 def is_fluid(state: PhaseState) -> Array:

@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Number, Values
 from ..special.primitives import Floats
 
 # A field at exactly zero is moved by this many T, so that 0/0 takes its limit.
@@ -28,6 +28,17 @@ class Derivatives(NamedTuple):
     mixed: Array
     hessian: Array
     negative_mass: Array
+
+
+class Entries(NamedTuple):
+    """The parts of `Derivatives`, entry by entry, with the upper triangle of the Hessian."""
+
+    own: Sequence[Number]
+    common: Sequence[Number]
+    gradient: Sequence[Number]
+    mixed: Sequence[Number]
+    hessian: Sequence[Number]
+    radicands: Sequence[Number]
 
 
 class PhaseState(NamedTuple):
@@ -50,7 +61,7 @@ class PhaseState(NamedTuple):
     def cs2(self) -> Array:
         return self.w / (self.w_slope - self.w)
 
-    def take(self, index: Any) -> PhaseState:
+    def take(self, index: Array | tuple[slice, int]) -> PhaseState:
         return PhaseState(*(column[index] for column in self))
 
 
@@ -58,24 +69,23 @@ class PhaseState(NamedTuple):
 class Potential:
     """F(fields, T), bound to parameter values that are scalars or have one entry per point.
 
-    `program(primitives, values, T, *fields)` returns the entries of `Derivatives` in a flat list,
-    with the Hessian's upper triangle, and then every radicand. `stationary(values, T)`
+    `program(primitives, values, T, *fields)` returns the `Entries`. `stationary(values, T)`
     returns all stationary points if they are known in closed form.
     """
 
-    program: Callable[..., Sequence[Any]]
+    program: Callable[..., Entries]
     even: tuple[bool, ...]
     steps: int
     primitives: Floats
     stationary: Callable[..., Array] | None = None
     has_radicands: bool = False
-    values: tuple[Any, ...] = ()
+    values: Values = ()
 
-    def bound(self, values: Sequence[Any]) -> Potential:
+    def bound(self, values: Values) -> Potential:
         return replace(self, values=tuple(values))
 
-    def _values_at(self, index: Array) -> list[Any]:
-        return [value[index] if np.ndim(value) else value for value in self.values]
+    def _values_at(self, index: Array) -> Values:
+        return [value[index] if isinstance(value, np.ndarray) else value for value in self.values]
 
     def stationary_points(self, index: Array, T: Array) -> Array:
         """Shape (points, candidates, fields): NaN if not real, infinite if the formula fails."""
@@ -89,8 +99,10 @@ class Potential:
 
     def derivatives(self, index: Array, T: Array, fields: Array) -> Derivatives:
         count = len(self.even)
+        own, common = np.empty((2, 3, len(T)))
+        gradient, mixed = np.empty((2, count, len(T)))
+        hessian = np.empty((len(T), count, count))
         upper = [(i, j) for i in range(count) for j in range(i, count)]
-        flat = np.empty((6 + 2 * count + len(upper), len(T)))
         negative = np.zeros(len(T), dtype=bool)
         nudged = np.where(fields == 0, _NUDGE * T[:, None], fields).T
         # Each step of the program keeps its array until the end, so long programs run in blocks.
@@ -98,16 +110,20 @@ class Potential:
         for start in range(0, len(T), block):
             part = slice(start, start + block)
             values = self._values_at(index[part])
-            outputs = self.program(self.primitives, values, T[part], *nudged[:, part])
-            for row, output in zip(flat, outputs, strict=False):
-                row[part] = output.real
-            for radicand in outputs[len(flat) :]:
+            entries = self.program(self.primitives, values, T[part], *nudged[:, part])
+            for rows, outputs in (
+                (own, entries.own),
+                (common, entries.common),
+                (gradient, entries.gradient),
+                (mixed, entries.mixed),
+            ):
+                for row, output in zip(rows, outputs, strict=True):
+                    row[part] = output.real
+            for (i, j), output in zip(upper, entries.hessian, strict=True):
+                hessian[part, i, j] = hessian[part, j, i] = output.real
+            for radicand in entries.radicands:
                 negative[part] |= radicand.real < 0
-        hessian = np.empty((len(T), count, count))
-        for (i, j), entry in zip(upper, flat[6 + 2 * count :], strict=True):
-            hessian[:, i, j] = hessian[:, j, i] = entry
-        gradient, mixed = flat[6 : 6 + count].T, flat[6 + count : 6 + 2 * count].T
-        return Derivatives(flat[:3], flat[3:6], gradient, mixed, hessian, negative)
+        return Derivatives(own, common, gradient.T, mixed.T, hessian, negative)
 
 
 class Curvature:
@@ -183,7 +199,7 @@ def absent_phase(points: int, fields: int) -> PhaseState:
     )
 
 
-def enthalpy_slope(T: Any, F_T: Any, F_TT: Any, mixed_drift: Any) -> Any:
+def enthalpy_slope(T: Number, F_T: Number, F_TT: Number, mixed_drift: Number) -> Number:
     """T dw/dT along the minimum. `mixed_drift` is F_Tphi . T dphi/dT = -T F_Tphi H^-1 F_phiT."""
     return -T * (F_T + T * F_TT + mixed_drift)
 

@@ -1,14 +1,14 @@
 """The definitions of the four strengths. Any number type will do, SymPy's included."""
 
-from typing import Any
+from ..arrays import Number
 
 
-def pseudotrace(e: Any, p: Any, cs2_b: Any) -> Any:
+def pseudotrace(e: Number, p: Number, cs2_b: Number) -> Number:
     """Both phases use the sound speed of the broken one."""
     return e - p / cs2_b
 
 
-def strengths(Dp: Any, Dw: Any, w_s: Any, cs2_b: Any) -> dict[str, Any]:
+def strengths(Dp: Number, Dw: Number, w_s: Number, cs2_b: Number) -> dict[str, Number]:
     """D is the symmetric phase's value minus the broken one's, at one temperature."""
     De = Dw - Dp
     return {
@@ -17,3 +17,8 @@ def strengths(Dp: Any, Dw: Any, w_s: Any, cs2_b: Any) -> dict[str, Any]:
         "alpha_p": -4 * Dp / (3 * w_s),
         "alpha_e": 4 * De / (3 * w_s),
     }
+
+
+def efficiency(ubarf2: Number, alpha_bar: Number) -> Number:
+    """kappa = 4 rho/(3 alpha_bar w_s)."""
+    return 4 * ubarf2 / (3 * alpha_bar)

@@ -6,7 +6,7 @@ rounding into the answer. The number of knots is the one that best predicts rows
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -39,12 +39,12 @@ class PressureCurve:
         return PhaseState(p, w, slope, p, w, none, none, np.ones(len(T)), np.zeros(len(T), bool))
 
     def track(self, T_n: Array) -> Track:
-        return Track(self.state(T_n), lambda index, T, guess: self.state(T), resolution=1e-10)
+        return Track(T_n, self.state(T_n), lambda index, T, guess: self.state(T), resolution=1e-10)
 
 
 @quiet
 def tabulated_phases(symmetric: PressureCurve, broken: PressureCurve, T_n: Array) -> PhasePair:
-    return paired(T_n, symmetric.track(T_n), broken.track(T_n), np.full(len(T_n), np.nan))
+    return paired(symmetric.track(T_n), broken.track(T_n), np.full(len(T_n), np.nan))
 
 
 def _half(count: int, parity: int) -> Array:
@@ -52,7 +52,7 @@ def _half(count: int, parity: int) -> Array:
     return np.unique([0, *range(parity, count, 2), count - 1])
 
 
-def _fit(T: Array, p: Array, knots: int) -> Any:
+def _fit(T: Array, p: Array, knots: int) -> Callable[..., Array]:
     from scipy.interpolate import make_lsq_spline
 
     degree, ratio = min(_DEGREE, len(T) - 1), T / T[-1]

@@ -10,9 +10,9 @@ import numpy as np
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from ...numeric.arrays import Array
+from ...numeric.arrays import Array, Number, Values
 from ...numeric.special.primitives import Floats, Precise, RealFloats
-from ...numeric.thermo.potential import Potential
+from ...numeric.thermo.potential import Entries, Potential
 from ..language.vocabulary import T
 from ..model.theory import Point, Theory
 from .tape import ZERO, Tape
@@ -21,11 +21,11 @@ from .tape import ZERO, Tape
 class Program:
     """A tape as a Python function: `program(primitives, values, *variables)`."""
 
-    def __init__(self, tape: Tape, outputs: Sequence[sp.Expr]) -> None:
+    def __init__(self, tape: Tape, outputs: Sequence[sp.Expr | Sequence[sp.Expr]]) -> None:
         steps = [(slot, value) for value, slot in tape.steps.items()]
         self.steps, self._constants = len(steps) + 1, list(tape.constants)
         self._floats = [_as_float(number) for number in self._constants]
-        self._precise: dict[int, list[Any]] = {}
+        self._precise: dict[int, list[Number]] = {}
         slots = [sp.Symbol("ops"), *tape.constants.values(), *tape.parameters, *tape.variables]
         self._function = sp.lambdify(
             slots,
@@ -37,7 +37,9 @@ class Program:
             docstring_limit=0,
         )
 
-    def __call__(self, primitives: Any, values: Sequence[Any], *variables: Any) -> list[Any]:
+    def __call__(
+        self, primitives: Floats | Precise, values: Sequence[Number], *variables: Number
+    ) -> list[Number]:
         constants = self._floats
         if isinstance(primitives, Precise):
             if mp.mp.prec not in self._precise:
@@ -46,12 +48,12 @@ class Program:
         return self._function(primitives, *constants, *values, *variables)
 
 
-def precise_value(number: sp.Expr) -> Any:
+def precise_value(number: sp.Expr) -> Number:
     """An exact number at mpmath's working precision."""
     return mp.mpmathify(number.evalf(mp.mp.dps + 5)) + 0
 
 
-def _as_float(number: sp.Expr) -> Any:
+def _as_float(number: sp.Expr) -> Number:
     value = complex(number.evalf(20))
     return np.complex128(value) if value.imag else np.float64(value.real)
 
@@ -81,20 +83,33 @@ def _terms(theory: Theory, formula: sp.Expr, depth: int = 8) -> list[sp.Expr]:
 
 
 def _potential(
-    theory: Theory, terms: list[sp.Expr], common: set[sp.Expr], closed_forms: Any
+    theory: Theory,
+    terms: list[sp.Expr],
+    common: set[sp.Expr],
+    closed_forms: Callable[..., Array] | None,
 ) -> Potential:
     tape = Tape(theory.variables, theory.parameters, theory.definitions)
     own = tape.total(tape.jet(term) for term in terms if term not in common)
     shared = tape.total(tape.jet(term) for term in terms if term in common)
     fields = range(1, len(theory.variables))
-    keys = [(i,) for i in fields] + [(0, i) for i in fields]
-    keys += [(i, j) for i in fields for j in fields if j >= i]
-    outputs = [jet.get(key, ZERO) for jet in (own, shared) for key in ((), (0,), (0, 0))]
-    program = Program(tape, [*outputs, *(own.get(key, ZERO) for key in keys), *tape.radicands])
+    thermal = ((), (0,), (0, 0))
+    outputs = Entries(
+        own=[own.get(key, ZERO) for key in thermal],
+        common=[shared.get(key, ZERO) for key in thermal],
+        gradient=[own.get((i,), ZERO) for i in fields],
+        mixed=[own.get((0, i), ZERO) for i in fields],
+        hessian=[own.get((i, j), ZERO) for i in fields for j in fields if j >= i],
+        radicands=list(tape.radicands),
+    )
+    program = Program(tape, outputs)
+
+    def entries(*arguments: Any) -> Entries:
+        return Entries(*program(*arguments))
+
     # A pressure has no mass to go negative: where it is not real, its phase has ended.
     primitives = Floats() if theory.fields else RealFloats()
     return Potential(
-        program, theory.even, program.steps, primitives, closed_forms, bool(tape.radicands)
+        entries, theory.even, program.steps, primitives, closed_forms, bool(tape.radicands)
     )
 
 
@@ -104,7 +119,7 @@ def field_values(theory: Theory, points: Sequence[Point]) -> Callable[..., Array
     program = Program(tape, [tape.jet(value)[()] for point in points for value in point])
     primitives = Floats()
 
-    def evaluate(values: Sequence[Any], temperatures: Array) -> Array:
+    def evaluate(values: Values, temperatures: Array) -> Array:
         columns = np.broadcast_arrays(temperatures, *program(primitives, values, temperatures))
         return np.stack(columns[1:], axis=1).reshape(len(temperatures), len(points), -1)
 
@@ -114,7 +129,7 @@ def field_values(theory: Theory, points: Sequence[Point]) -> Callable[..., Array
 def _point_finder(theory: Theory, points: Sequence[Point]) -> Callable[..., Array]:
     evaluate = field_values(theory, points)
 
-    def find(values: Sequence[Any], temperatures: Array) -> Array:
+    def find(values: Values, temperatures: Array) -> Array:
         found = evaluate(values, temperatures)
         real = np.where(found.imag == 0, found.real, np.nan)
         return np.where(np.isfinite(found), real, np.inf)
@@ -122,7 +137,7 @@ def _point_finder(theory: Theory, points: Sequence[Point]) -> Callable[..., Arra
     return find
 
 
-def precise_pressure(theory: Theory, pressure: sp.Expr) -> Callable[..., list[Any]]:
+def precise_pressure(theory: Theory, pressure: sp.Expr) -> Callable[..., list[Number]]:
     """A function of (values, T) that gives p, dp/dT and d2p/dT2 in mpmath."""
     tape = Tape([T], theory.parameters, theory.definitions)
     jet = tape.jet(pressure)

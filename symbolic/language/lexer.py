@@ -62,7 +62,8 @@ def pointing(text: str, place: int, message: str) -> str:
     last = text.find("\n", place) % (len(text) + 1)
     start, end = max(first, place - 40), min(last, place + 36)
     line = "".join(c if c.isprintable() else " " for c in text[start:end])
-    lead, trail = "..." * (start > first), "..." * (end < last)
+    lead = "..." if start > first else ""
+    trail = "..." if end < last else ""
     where = f" (line {text.count(chr(10), 0, place) + 1})" if "\n" in text.strip() else ""
     return f"{message}{where}\n    {lead}{line}{trail}\n    {' ' * (len(lead) + place - start)}^"
 

@@ -277,7 +277,8 @@ class _Reader:
         for part in parts:
             if isinstance(part, Token):
                 operator = part if part.kind in ("TIMES", "DIVIDE") else operator
-                factors += [sp.S.NegativeOne] * (part.kind == "MINUS")
+                if part.kind == "MINUS":
+                    factors.append(sp.S.NegativeOne)
                 continue
             if before:
                 self._judge(before, operator, part, divided)

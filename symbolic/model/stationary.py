@@ -118,7 +118,7 @@ def _quartic_points(coefficients: Coefficients, count: int) -> list[Point]:
 
     points = []
     for chosen in (c for n in range(count + 1) for c in combinations(range(count), n)):
-        rows = [[coefficient(i, j) * (1 + (i == j)) for j in chosen] for i in chosen]
+        rows = [[coefficient(i, j) * (2 if i == j else 1) for j in chosen] for i in chosen]
         determinant = _determinant(rows)
         if determinant == 0:
             continue

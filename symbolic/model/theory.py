@@ -122,10 +122,11 @@ class Theory:
         used = self.symbols_in(self.formulas)
         if missing := [name for name in self.variables if name not in used]:
             role = "temperature" if missing[0] == T else "field"
+            advice = ", or add the T^4 term" if missing[0] == T else ""
             listed = ", ".join(sorted(map(str, used))[:30]) or "none"
             raise InputError(
                 f"The {role} {missing[0]} does not occur in the formula, whose symbols are: "
-                f"{listed}. Check the spelling{', or add the T^4 term' * (missing[0] == T)}."
+                f"{listed}. Check the spelling{advice}."
             )
         if clash := self.symbols_in(sum(self.phases or (), ())) & set(self.fields):
             raise InputError(

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import sympy as sp
 
@@ -73,7 +72,7 @@ class Thermodynamics:
         return self._sheet.html()
 
 
-class _Phase:
+class _PhaseDerivation:
     """Derives one phase. `value` holds each quantity with the minimum and constants by name."""
 
     def __init__(self, work: _Derivation, mark: str) -> None:
@@ -184,13 +183,13 @@ class _Phase:
         else:
             self.note = "The phase exists where the Hessian in the fields is positive."
 
-    def add_traces(self, broken: _Phase) -> None:
+    def add_traces(self, broken: _PhaseDerivation) -> None:
         value, symbol = self.value, self.symbol
         self.add("trace", value["e"] - 3 * value["p"], symbol["e"] - 3 * symbol["p"])
         named = pseudotrace(symbol["e"], symbol["p"], broken.symbol["cs2"])
         self.add("pseudotrace", pseudotrace(value["e"], value["p"], broken.value["cs2"]), named)
 
-    def formulas(self, write_out: Any) -> PhaseFormulas:
+    def formulas(self, write_out: Callable[[sp.Expr], sp.Expr]) -> PhaseFormulas:
         return PhaseFormulas(
             **{key: write_out(value) for key, value in self.value.items()},
             fields={str(name): write_out(value) for name, value in self.position.items()},
@@ -243,7 +242,7 @@ class _Derivation:
             name = name if name == 0 else self.calculus.of_name(name, variable, inline=False)
         return name
 
-    def at(self, formula: sp.Expr, position: Mapping[sp.Symbol, sp.Expr]) -> Any:
+    def at(self, formula: sp.Expr, position: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr | None:
         if self._known != len(self.calculus.named):
             self._known, self._opened = len(self.calculus.named), self.calculus.varying()
         return at_point(substitute(formula, self._opened), position)
@@ -270,28 +269,32 @@ def derive(
 ) -> Thermodynamics:
     """`locations` places the symmetric and the broken phase; a model of pressures has none."""
     work = _Derivation(theory)
-    old, new = _Phase(work, "s"), _Phase(work, "b")
-    for place, phase in enumerate((old, new)):
+    symmetric, broken = _PhaseDerivation(work, "s"), _PhaseDerivation(work, "b")
+    for place, phase in enumerate((symmetric, broken)):
         if theory.fields:
             phase.from_minimum(locations[place])
         else:
             phase.from_pressure(theory.formulas[place])
-    old.add_traces(new)
-    new.add_traces(new)
-    alphas, alpha_lines = _strengths(work, old, new)
+    symmetric.add_traces(broken)
+    broken.add_traces(broken)
+    alphas, alpha_lines = _strengths(work, symmetric, broken)
     sections = [
-        _model_section(work, old, new),
+        _model_section(work, symmetric, broken),
         Section(
             "Derivatives", "Each is taken at fixed other variables.", work.printed_derivatives()
         ),
-        _phase_section("Symmetric phase", old, work, remark),
-        _phase_section("Broken phase", new, work, ""),
+        _phase_section("Symmetric phase", symmetric, work, remark),
+        _phase_section("Broken phase", broken, work, ""),
         Section("Strengths", "Both phases are taken at the same temperature.", alpha_lines),
     ]
     sections = [section for section in sections if section.equations]
     names = written_out(work.calculus.named)
     names.update(
-        {k: substitute(v, names) for k, v in {**old.closed, **new.closed}.items() if v != 0}
+        {
+            k: substitute(v, names)
+            for k, v in {**symmetric.closed, **broken.closed}.items()
+            if v != 0
+        }
     )
     named: dict[str, sp.Expr] = {}
     for left, sign, right in (line for section in sections for line in section.equations):
@@ -303,8 +306,8 @@ def derive(
         return substitute(formula, names)
 
     return Thermodynamics(
-        old.formulas(write_out),
-        new.formulas(write_out),
+        symmetric.formulas(write_out),
+        broken.formulas(write_out),
         **{key: write_out(value) for key, value in alphas.items()},
         named=named,
         _sheet=Sheet(title, sections, style),
@@ -312,15 +315,15 @@ def derive(
 
 
 def _strengths(
-    work: _Derivation, old: _Phase, new: _Phase
-) -> tuple[dict[str, Any], list[Relation]]:
-    s, b = old.value, new.value
+    work: _Derivation, symmetric: _PhaseDerivation, broken: _PhaseDerivation
+) -> tuple[dict[str, sp.Expr], list[Relation]]:
+    s, b = symmetric.value, broken.value
     variables = tuple(work.minima)
     values = strengths(
         tidy(s["p"] - b["p"], variables), tidy(s["w"] - b["w"], variables), s["w"], b["cs2"]
     )
     values = {key: tidy(value, variables) for key, value in values.items()}
-    gap = {key: old.symbol[key] - new.symbol[key] for key in SYMBOL_NAMES}
+    gap = {key: symmetric.symbol[key] - broken.symbol[key] for key in SYMBOL_NAMES}
     scaled = {
         "bar": (gap["pseudotrace"], 1),
         "theta": (gap["trace"], 1),
@@ -329,22 +332,24 @@ def _strengths(
     }
     lines = []
     for key, (difference, factor) in scaled.items():
-        named = sp.Mul(sp.Rational(factor, 3), difference, 1 / old.symbol["w"])
+        named = sp.Mul(sp.Rational(factor, 3), difference, 1 / symmetric.symbol["w"])
         lines.append(
             work.equation(work.calculus.fresh(f"alpha_{key}"), values[f"alpha_{key}"], named)
         )
     return values, lines
 
 
-def _model_section(work: _Derivation, old: _Phase, new: _Phase) -> Section:
+def _model_section(
+    work: _Derivation, symmetric: _PhaseDerivation, broken: _PhaseDerivation
+) -> Section:
     theory = work.theory
-    heads = [work.F] if theory.fields else [old.symbol["p"], new.symbol["p"]]
+    heads = [work.F] if theory.fields else [symmetric.symbol["p"], broken.symbol["p"]]
     pairs = [*zip(heads, theory.formulas, strict=True), *theory.definitions.items()]
     text = f"The {'free energy' if theory.fields else 'pressures'}, as read."
     return Section("Model", text, [Relation(name, "==", formula) for name, formula in pairs])
 
 
-def _phase_section(title: str, phase: _Phase, work: _Derivation, remark: str) -> Section:
+def _phase_section(title: str, phase: _PhaseDerivation, work: _Derivation, remark: str) -> Section:
     uses_F = (
         any(part.has(work.F, *work.calculus.origins) for line in phase.shown for part in line[::2])
         if work.theory.fields

@@ -16,9 +16,8 @@ from .ordering import Ordering
 CONVENTIONS = {
     "F": r"\mathcal{F}", "cs2": "c_s^2", "cs2_s": "c_{s,s}^2", "cs2_b": "c_{s,b}^2",
     "alpha_bar": r"\alpha_{\bar\theta}", "theta_bar": r"\bar\theta",
-    "theta_bar_s": r"\bar\theta_s", "theta_bar_b": r"\bar\theta_b", "ubarf2": r"\bar U_f^2",
-    "v_wall": r"\xi_w", "v_jouguet": r"\xi_J", "xi_shock": r"\xi_{\mathrm{sh}}",
-    "kappa_error": r"\delta\kappa/\kappa", "energy_residual": r"\delta E/E",
+    "theta_bar_s": r"\bar\theta_s", "theta_bar_b": r"\bar\theta_b",
+    "v_wall": r"\xi_w", "v_jouguet": r"\xi_J",
     "w_minus_over_w_plus": "w_-/w_+",
     "CapitalPi": r"\Pi", "eps": r"\epsilon", "ell": r"\ell", "Tc": "T_c", "Tn": "T_n",
 }  # fmt: skip

@@ -24,11 +24,13 @@ def general_quantities() -> dict[sp.Symbol, sp.Expr]:
         w = T * p.diff(T)
         cs2 = p.diff(T) / (w - p).diff(T)
         phases.append({"p": p, "w": w, "e": w - p, "cs2": cs2, "trace": w - 4 * p})
-    old, new = phases
-    found = strengths(old["p"] - new["p"], old["w"] - new["w"], old["w"], new["cs2"])
-    found["psi"] = new["w"] / old["w"]
+    symmetric, broken = phases
+    found = strengths(
+        symmetric["p"] - broken["p"], symmetric["w"] - broken["w"], symmetric["w"], broken["cs2"]
+    )
+    found["psi"] = broken["w"] / symmetric["w"]
     for mark, phase in zip("sb", phases, strict=True):
-        phase["pseudotrace"] = pseudotrace(phase["e"], phase["p"], new["cs2"])
+        phase["pseudotrace"] = pseudotrace(phase["e"], phase["p"], broken["cs2"])
         found.update({SYMBOL_NAMES[key].format(mark): value for key, value in phase.items()})
     return {sp.Symbol(name): value for name, value in found.items()}
 

@@ -49,12 +49,15 @@ class Search:
     def trials(self, wanted: int) -> Iterator[Trial]:
         """Trials until `wanted` of them hold, then a hunt around the closest calls."""
         held: list[Trial] = []
-        unclear, attempts = 0, 400 + 15 * wanted if self._problem.symbols else 1
+        unclear = 0
+        attempts = 400 + 15 * wanted if self._problem.symbols else 1
         for point in islice(self._sampler.points(), attempts):
             yield (trial := self._tried(point))
-            held += [trial] * (trial.outcome == HOLDS)
-            # Unclear points cost the most, since each is tried at every precision.
-            unclear += trial.outcome == UNCLEAR
+            if trial.outcome == HOLDS:
+                held.append(trial)
+            elif trial.outcome == UNCLEAR:
+                # These cost the most, since each is tried at every precision.
+                unclear += 1
             if len(held) == wanted or unclear == 3 * wanted:
                 break
         if self._equations or not self._problem.symbols:
@@ -114,10 +117,8 @@ class Search:
             return Trial(OUTSIDE, point)
         exact, margin = None if unknowns else point, mp.inf
         for number, relation in enumerate(self._relations):
-            results, is_claim = (
-                [run[number] for run in runs],
-                number >= len(self._problem.conditions),
-            )
+            results = [run[number] for run in runs]
+            is_claim = number >= len(self._problem.conditions)
             outcome = _compared(relation, results, exact)
             if outcome == FAILS and is_claim:
                 reason = _reason(relation, results, exact, precisions)

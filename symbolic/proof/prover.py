@@ -36,9 +36,10 @@ def verdicts(problem: Problem, points: int = 200) -> Iterator[Verdict]:
             method = f"At the counterexample {trial.reason}."
             yield Verdict("refuted", method, counterexample=trial.values)
             return
-        held += trial.outcome == HOLDS
-        if trial.outcome == HOLDS and held % _FEWEST_POINTS == 0:
-            yield _supported(held)
+        if trial.outcome == HOLDS:
+            held += 1
+            if held % _FEWEST_POINTS == 0:
+                yield _supported(held)
     if held >= (_FEWEST_POINTS if problem.symbols else 1):
         yield _supported(held)
     else:

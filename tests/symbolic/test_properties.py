@@ -70,8 +70,10 @@ def test_printing_and_parsing_again_is_the_identity(text):
 @settings(max_examples=25)
 def test_derivatives_equal_high_precision_numerical_ones(term):
     model = sm_like_plus(f"s^2 + s*phi*T/9 + phi^2*tanh({term})/300", ["phi", "s"])
-    pair = model._source.pair(model._float_values(), np.array([0.9]))
-    F = sp.lambdify(sp.symbols("phi s T"), model._theory.formulas[0].subs(model._values), "mpmath")
+    pair = model._source.pair(model._setup.float_values(), np.array([0.9]))
+    F = sp.lambdify(
+        sp.symbols("phi s T"), model._setup.theory.formulas[0].subs(model._setup.values), "mpmath"
+    )
 
     def pressure(T):
         def gradient(phi, s):

@@ -1,34 +1,32 @@
-"""The loop over many points, and the layout of its rows."""
+"""The loop over many points."""
 
-from typing import Any
-
-from . import kernel
-from .phase import Phase
+from ...arrays import Array, Reals
+from ...jit import kernel
+from ...thermo.equation_of_state import EquationOfState
 from .solver import solve
 
-# A row holds the wall speed, then every field of `Phase` but the table, for each phase in turn.
-CS2, PRESSURE, LOW, HIGH, HOT, COLD = range(6)
-V_WALL, SYMMETRIC, BROKEN, COLUMNS = 0, 1, 7, 13
+SIGNATURE = "void(f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], b1[::1], f8, f8[:, ::1])"
 
 
 @kernel
-def phase_at(row: Any, at: int, table: Any) -> Phase:
-    return Phase(
-        row[at + CS2],
-        row[at + PRESSURE],
-        row[at + LOW],
-        row[at + HIGH],
-        int(row[at + HOT]),
-        int(row[at + COLD]),
-        table,
-    )
+def equation_of_state(row: Reals, panels: Reals) -> EquationOfState:
+    """A row holds the other fields of an `EquationOfState`, in their order."""
+    cs2, pressure, low, high, hot, cold = row
+    return EquationOfState(cs2, pressure, low, high, int(hot), int(cold), panels)
 
 
-@kernel
-def solve_rows(rows: Any, table: Any, rtol: float, out: Any) -> None:
-    for index in range(len(rows)):
-        row = rows[index]
-        symmetric, broken = phase_at(row, SYMMETRIC, table), phase_at(row, BROKEN, table)
-        outcome = solve(symmetric, broken, row[V_WALL], rtol)
+def solve_rows(
+    symmetric: Array,
+    broken: Array,
+    panels: Array,
+    v_wall: Array,
+    at_jouguet: Array,
+    rtol: float,
+    out: Array,
+) -> None:
+    for point in range(len(out)):
+        ahead = equation_of_state(symmetric[point], panels)
+        behind = equation_of_state(broken[point], panels)
+        outcome = solve(ahead, behind, v_wall[point], at_jouguet[point], rtol)
         for column in range(len(outcome)):
-            out[index, column] = outcome[column]
+            out[point, column] = outcome[column]

@@ -1,17 +1,34 @@
 """What the kernel returns. Everything is a float, so that a batch is one array."""
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
-from . import kernel
+from ...jit import kernel
+from ...status import Status
 
-OK, TOO_SLOW, BROKEN_HOT, BROKEN_COLD, SYMMETRIC_HOT, FOLDS, NO_JOUGUET, FAILED = map(
-    float, range(8)
-)
-DETONATION, DEFLAGRATION, HYBRID = map(float, range(3))
 
-# Passed in place of a wall speed, this asks for the Jouguet detonation.
-JOUGUET = -1.0
+class Mode(IntEnum):
+    DETONATION = 0
+    DEFLAGRATION = 1
+    HYBRID = 2
+
+    @property
+    def word(self) -> str:
+        return self.name.lower()
+
+
+OK = float(Status.OK)
+TOO_SLOW = float(Status.TOO_SLOW)
+BROKEN_HOT = float(Status.BROKEN_PHASE_TOO_HOT)
+BROKEN_COLD = float(Status.BROKEN_PHASE_TOO_COLD)
+SYMMETRIC_HOT = float(Status.SYMMETRIC_PHASE_TOO_HOT)
+FOLDS = float(Status.WAVE_FOLDS)
+NO_JOUGUET = float(Status.NO_JOUGUET_POINT)
+FAILED = float(Status.NOT_CONVERGED)
+DETONATION = float(Mode.DETONATION)
+DEFLAGRATION = float(Mode.DEFLAGRATION)
+HYBRID = float(Mode.HYBRID)
 
 
 class Side(NamedTuple):

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
-from . import EPSILON, kernel
+from ...arrays import EPSILON
+from ...jit import kernel
+
+_Context = TypeVar("_Context")
 
 
 class Bracket(NamedTuple):
@@ -51,14 +54,16 @@ def next_trial(bracket: Bracket, resolution: float) -> float:
     return min(max(x, bracket.low + resolution), bracket.high - resolution)
 
 
-def root_finder(residual: Callable[[Any, float], float]) -> Callable[[Any, float, float], float]:
+def root_finder(
+    residual: Callable[[_Context, float], float],
+) -> Callable[[_Context, float, float], float]:
     """Build `find(context, low, high)` for a residual that rises through zero.
 
     Without a sign change it returns the end that is nearer the root.
     """
 
     @kernel
-    def find(context: Any, low: float, high: float) -> float:
+    def find(context: _Context, low: float, high: float) -> float:
         f_low = residual(context, low)
         if f_low >= 0.0:
             return low
@@ -83,11 +88,13 @@ def root_finder(residual: Callable[[Any, float], float]) -> Callable[[Any, float
     return find
 
 
-def minimum_finder(function: Callable[[Any, float], float]) -> Callable[[Any, float, float], float]:
+def minimum_finder(
+    function: Callable[[_Context, float], float],
+) -> Callable[[_Context, float, float], float]:
     """Build `find(context, low, high)`: a coarse scan, then golden section around its best."""
 
     @kernel
-    def find(context: Any, low: float, high: float) -> float:
+    def find(context: _Context, low: float, high: float) -> float:
         spacing = (high - low) / 16.0
         best, f_best = low, math.inf
         for index in range(17):

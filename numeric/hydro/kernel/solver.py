@@ -2,7 +2,9 @@
 
 import math
 
-from . import EPSILON, kernel
+from ...arrays import EPSILON
+from ...jit import kernel
+from ...thermo.equation_of_state import EquationOfState, noise, state
 from .deflagration import match_with_shell
 from .detonation import behind_detonation, detonation_branch
 from .outcome import (
@@ -12,14 +14,12 @@ from .outcome import (
     FAILED,
     FOLDS,
     HYBRID,
-    JOUGUET,
     NO_JOUGUET,
     OK,
     Outcome,
     Side,
     failure,
 )
-from .phase import Phase, noise, state
 from .waves import Wave, energy_flux, no_wave, rarefaction
 
 # Each step is held to this share of the tolerance; their errors add up.
@@ -32,23 +32,36 @@ RAREFACTION_LEEWAY = 20.0
 
 
 @kernel
-def solve(symmetric: Phase, broken: Phase, v_wall: float, rtol: float) -> Outcome:
-    """Solve for a wall speed in (0, 1), or for JOUGUET. `rtol` bounds the error of kappa."""
+def solve(
+    symmetric: EquationOfState,
+    broken: EquationOfState,
+    v_wall: float,
+    at_jouguet: bool,
+    rtol: float,
+) -> Outcome:
+    """Solve for a wall speed in (0, 1), or for the Jouguet one. `rtol` bounds kappa's error."""
     tolerance = max(STEP_SHARE * rtol, FINEST_STEP)
-    outcome = _solve_once(symmetric, broken, v_wall, tolerance)
+    outcome = _solve_once(symmetric, broken, v_wall, at_jouguet, tolerance)
     if outcome.error > rtol and tolerance > FINEST_STEP:
-        finer = _solve_once(symmetric, broken, v_wall, max(0.03 * tolerance, FINEST_STEP))
+        tolerance = max(0.03 * tolerance, FINEST_STEP)
+        finer = _solve_once(symmetric, broken, v_wall, at_jouguet, tolerance)
         return finer if finer.error < outcome.error else outcome
     return outcome
 
 
 @kernel
-def _solve_once(symmetric: Phase, broken: Phase, v_wall: float, tolerance: float) -> Outcome:
+def _solve_once(
+    symmetric: EquationOfState,
+    broken: EquationOfState,
+    v_wall: float,
+    at_jouguet: bool,
+    tolerance: float,
+) -> Outcome:
     branch = detonation_branch(broken)
     v_jouguet = branch.slowest if branch.is_jouguet else math.nan
     if branch.is_jouguet and branch.hottest == broken.low:
         return failure(BROKEN_COLD, math.nan)
-    if v_wall == JOUGUET:
+    if at_jouguet:
         if not branch.is_jouguet:
             return failure(NO_JOUGUET, v_jouguet)
         v_wall = v_jouguet
@@ -74,7 +87,7 @@ def _solve_once(symmetric: Phase, broken: Phase, v_wall: float, tolerance: float
 
 
 @kernel
-def _energy_excess(phase: Phase, x: float, boost: float) -> float:
+def _energy_excess(phase: EquationOfState, x: float, boost: float) -> float:
     """T00 - e_s(T_n) in the frame of the bubble's centre."""
     pressure, excess, enthalpy, _ = state(phase, x)
     return excess - pressure + enthalpy * boost * boost / (1.0 + 2.0 * boost)
@@ -82,7 +95,7 @@ def _energy_excess(phase: Phase, x: float, boost: float) -> float:
 
 @kernel
 def _completed(
-    phases: tuple[Phase, Phase],
+    phases: tuple[EquationOfState, EquationOfState],
     kind: tuple[float, float, float],
     front: tuple[Side, Wave, float],
     behind: Side,

@@ -7,10 +7,11 @@ arithmetic: the `point` is (xi - v_wall, x), and the `integrals` are of xi^2 v^2
 """
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
-from . import inlined, kernel
-from .phase import NO_PANEL, Phase, state
+from ...arrays import Number
+from ...jit import inlined, kernel
+from ...thermo.equation_of_state import NO_PANEL, EquationOfState, state
 from .tableau import (
     ERROR_3,
     ERROR_5,
@@ -30,10 +31,13 @@ from .tableau import (
 )
 
 Rates = tuple[complex, complex]
+Sizes = tuple[float, float, float]
 
 
 @inlined
-def fluid_equations(xi: Any, gap: Any, boost: Any, w: Any, cs2: Any) -> tuple[Any, Any, Any, Any]:
+def fluid_equations(
+    xi: Number, gap: Number, boost: Number, w: Number, cs2: Number
+) -> tuple[Number, Number, Number, Number]:
     """Rates in s of xi, ln T and the two integrals. `gap` is 1 - xi. Any number type will do."""
     lag = boost * gap
     mu = (xi - lag) / (1 + lag)
@@ -49,7 +53,7 @@ def fluid_equations(xi: Any, gap: Any, boost: Any, w: Any, cs2: Any) -> tuple[An
 
 
 @inlined
-def rates(phase: Phase, v_wall: float, boost: float, point: complex) -> Rates:
+def rates(phase: EquationOfState, v_wall: float, boost: float, point: complex) -> Rates:
     cs2 = phase.cs2
     if phase.hot == NO_PANEL:
         w = math.exp(min((1.0 + 1.0 / cs2) * point.imag, 200.0))
@@ -61,7 +65,7 @@ def rates(phase: Phase, v_wall: float, boost: float, point: complex) -> Rates:
 
 
 @inlined
-def _weighted(w: Any, k: Any) -> complex:
+def _weighted(w: Sequence[float], k: Sequence[complex]) -> complex:
     return (
         w[0] * k[0] + w[1] * k[1] + w[2] * k[2] + w[3] * k[3]
         + w[4] * k[4] + w[5] * k[5] + w[6] * k[6] + w[7] * k[7]
@@ -69,7 +73,9 @@ def _weighted(w: Any, k: Any) -> complex:
 
 
 @inlined
-def _stages(phase: Phase, v: float, boost: float, z: complex, first: Rates, h: float) -> Any:
+def _stages(
+    phase: EquationOfState, v: float, boost: float, z: complex, first: Rates, h: float
+) -> tuple[Sequence[complex], Sequence[complex]]:
     """The eight stages that enter the result. Unrolled: a loop is three times slower."""
     exp, c = math.exp, NODES
     k1, q1 = first
@@ -104,14 +110,20 @@ def _stages(phase: Phase, v: float, boost: float, z: complex, first: Rates, h: f
 
 
 @inlined
-def _scaled_norm(of_point: complex, of_integrals: complex, scales: Any) -> float:
+def _scaled_norm(of_point: complex, of_integrals: complex, scales: Sizes) -> float:
     shift, x, kinetic = of_point.real, of_point.imag, of_integrals.real
     return abs(shift) / scales[0] + abs(x) / scales[1] + abs(kinetic) / scales[2]
 
 
 @kernel
 def step(
-    phase: Phase, v_wall: float, boost: float, point: complex, first: Rates, h: float, done: Any
+    phase: EquationOfState,
+    v_wall: float,
+    boost: float,
+    point: complex,
+    first: Rates,
+    h: float,
+    done: Sizes,
 ) -> tuple[complex, complex, float]:
     """Return the changes of the point and of the integrals over `h`, and their relative error.
 

@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
-from . import EPSILON, kernel
+from ...arrays import EPSILON
+from ...jit import kernel
+from ...thermo.equation_of_state import NO_PANEL, EquationOfState, state
 from .outcome import BROKEN_COLD, FAILED, FOLDS, OK
-from .phase import NO_PANEL, Phase, state
 from .stepper import Rates, first_width, next_width, rates, step
 
 MAX_STEPS = 2000
@@ -34,13 +35,15 @@ def no_wave(xi: float, x: float, boost: float) -> Wave:
 
 
 @kernel
-def energy_flux(phase: Phase, x: float, boost: float) -> float:
+def energy_flux(phase: EquationOfState, x: float, boost: float) -> float:
     """w gamma^2 v in the frame of the bubble's centre."""
     return state(phase, x)[2] * boost * (1.0 + boost) / (1.0 + 2.0 * boost)
 
 
 @kernel
-def rarefaction(phase: Phase, v_wall: float, x: float, at_wall: float, tolerance: float) -> Wave:
+def rarefaction(
+    phase: EquationOfState, v_wall: float, x: float, at_wall: float, tolerance: float
+) -> Wave:
     """Follow the fluid inwards from the wall, where its boost is `at_wall`, until it is at rest."""
     boost, point, integrals = at_wall, complex(0.0, x), 0j
     slopes = rates(phase, v_wall, boost, point)
@@ -85,7 +88,7 @@ def rarefaction(phase: Phase, v_wall: float, x: float, at_wall: float, tolerance
 
 
 @kernel
-def chord_cs2(phase: Phase, x: float) -> float:
+def chord_cs2(phase: EquationOfState, x: float) -> float:
     """(p - p_n)/(e - e_n): the product of the two fluid speeds in a shock from T_n to x."""
     if phase.hot == NO_PANEL or abs(x) < 1e-100:
         return phase.cs2
@@ -106,7 +109,7 @@ def _speed_product(
 
 @kernel
 def shell(
-    phase: Phase, v_wall: float, x: float, at_wall: float, tolerance: float
+    phase: EquationOfState, v_wall: float, x: float, at_wall: float, tolerance: float
 ) -> tuple[Wave, float]:
     """Follow the fluid outwards from the wall to where one junction condition puts the shock.
 

@@ -6,7 +6,7 @@ import pytest
 from support import SM_KAPPA, close
 
 import pseudotrace as pt
-from pseudotrace._model_file import bundled_path
+from pseudotrace._model.file import bundled_path
 
 MODEL = bundled_path("sm_like").read_text()
 POINTS = "T_n,v_wall,lambda,label\n0.9,0.9,10,é\n0.85,0.45,2.5,b\n"

@@ -139,10 +139,10 @@ def test_a_killed_scan_resumes_to_the_same_bytes():
     ("fault", "status"), [(OSError(errno.ENOSPC, "No space left"), 2), (KeyboardInterrupt(), 130)]
 )
 def test_a_full_disk_or_an_interrupt_loses_nothing(fault, status, monkeypatch):
-    from pseudotrace import _scan_file
+    from pseudotrace._files import csv_writing
 
     cli(*SMALL, "-o", "whole.csv")
-    lines, calls = _scan_file.lines, []
+    lines, calls = csv_writing.lines, []
 
     def failing(*tables):
         calls.append(len(tables))
@@ -151,7 +151,7 @@ def test_a_full_disk_or_an_interrupt_loses_nothing(fault, status, monkeypatch):
         return lines(*tables)
 
     with monkeypatch.context() as patch:
-        patch.setattr(_scan_file, "lines", failing)
+        patch.setattr(csv_writing, "lines", failing)
         assert "resume" in cli(*SMALL, "-o", "out.csv", status=status).stderr
     assert len(pd.read_csv("out.csv")) == 16
     cli(*SMALL, "-o", "out.csv")
@@ -180,7 +180,7 @@ def test_other_files_are_left_alone():
 def test_a_cluster_gives_the_same_file_although_a_worker_is_killed(monkeypatch):
     from distributed import Client, LocalCluster
 
-    from pseudotrace import _scan_file
+    from pseudotrace._files import csv_writing
 
     cli(*GRID, "-o", "local.csv")
     settings = {
@@ -190,14 +190,14 @@ def test_a_cluster_gives_the_same_file_although_a_worker_is_killed(monkeypatch):
         "dashboard_address": "127.0.0.1:0",
     }
     with LocalCluster(**settings, silence_logs=60) as cluster, Client(cluster) as client:
-        victims, lines = [*client.run(os.getpid).values()][:1], _scan_file.lines
+        victims, lines = [*client.run(os.getpid).values()][:1], csv_writing.lines
 
         def killing(*tables):
             if victims and len(tables) == 2:
                 os.kill(victims.pop(), 9)
             return lines(*tables)
 
-        monkeypatch.setattr(_scan_file, "lines", killing)
+        monkeypatch.setattr(csv_writing, "lines", killing)
         cli(*GRID, "-o", "cluster.csv", "--scheduler", cluster.scheduler_address)
         assert not victims
         assert pt.scan("sm_like", {"v_wall": [0.9]}, client=client)["kappa"][0] == close(

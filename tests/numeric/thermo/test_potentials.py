@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-from dataclasses import replace
 
 import mpmath as mp
 import numpy as np
@@ -14,12 +13,12 @@ from scipy.special import kn
 from support import ROOT, SM_KAPPA, SM_LIKE, SM_VALUES, close, rows, sm_like_plus
 
 import pseudotrace as pt
-from pseudotrace._sources import Formulas
+from pseudotrace._sources.formulas import FreeEnergy
 from pseudotrace.numeric.special.thermal import thermal_function
 
 
 def without_closed_forms(model):
-    return replace(model, _source=Formulas(model._source.theory, closed_forms=False))
+    return model._with(source=FreeEnergy(model._source.theory, closed_forms=False))
 
 
 @pytest.mark.parametrize(

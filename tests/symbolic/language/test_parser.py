@@ -122,7 +122,7 @@ def test_past_each_limit_the_refusal_needs_little_memory_and_time():
     pytest.importorskip("resource")
     code = """
 import resource, pseudotrace as pt
-from pseudotrace._scan_points import grid_axis
+from pseudotrace._scan.points import grid_axis
 model = pt.load("bag")
 resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
 doubling = {f"d{n}": f"d{n + 1}*(d{n + 1} + T)" for n in range(200)}

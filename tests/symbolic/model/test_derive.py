@@ -155,13 +155,13 @@ def test_the_paper_command():
 
 
 def test_the_paper_command_fails_on_a_mismatch(monkeypatch):
-    from pseudotrace import _paper
+    from pseudotrace._paper import document as _paper
 
     numbers = _paper.entries()
     monkeypatch.setattr(
         _paper, "entries", lambda: [numbers[0]._replace(computed=0.0298), *numbers[1:]]
     )
-    monkeypatch.setattr(_paper._paper_figures, "FIGURES", {})
+    monkeypatch.setattr(_paper.figures, "FIGURES", {})
     assert "SM1 alpha_bar" in cli("paper", "-o", "out", status=1).stdout
 
 

@@ -1,0 +1,1 @@
+"""A solved bubble, as users see it."""

@@ -1,0 +1,219 @@
+"""A model: formulas or a table, with values for its parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from .. import _inputs
+from .._bubble.comparison import Comparison, comparison
+from .._bubble.record import Bubble, solve_bubble
+from .._inputs import DEFAULT_RTOL, Given
+from .._phases.ranges import Phases, phases_of
+from .._pipeline.batch import Batch
+from .._pipeline.phases import PHASES
+from .._pipeline.stages import run_single
+from .._sources.formulas import FreeEnergy, Pressures
+from .._sources.protocol import Source
+from .._sources.setup import Setup
+from .._sources.tables import Tables
+from ..numeric.errors import InputError, NoSolution
+from ..numeric.hydro.speed_ranges import WallSpeedRange, wall_speed_ranges
+from ..numeric.hydro.walls import Wall, WallRule
+from ..numeric.status import Status
+from . import parts
+from .notebook import model_html
+from .parts import Formula, Key, Named
+
+if TYPE_CHECKING:
+    from .._bubble.precise import PreciseBubble
+    from ..symbolic.model.thermodynamics import Thermodynamics
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Build one with `pt.load` or a `from_` method. Models are immutable and varied by copy."""
+
+    name: str
+    _setup: Setup
+
+    @classmethod
+    def from_free_energy(
+        cls,
+        free_energy: Formula,
+        fields: Sequence[Key],
+        parameters: Named = None,
+        *,
+        definitions: Named = None,
+        phases: Named = None,
+        name: str = "Model",
+        latex: Named = None,
+    ) -> Model:
+        """A model from F(fields, T), as text or SymPy. Keywords mirror a model file's tables."""
+        theory = parts.theory_of(
+            {"the free energy": free_energy}, fields or (), definitions, phases
+        )
+        if not theory.fields:
+            raise InputError("A free energy needs its fields, as in fields = ['phi']. Name them.")
+        return cls._of(FreeEnergy(theory), parameters, name, latex)
+
+    @classmethod
+    def from_pressures(
+        cls,
+        symmetric: Formula,
+        broken: Formula,
+        parameters: Named = None,
+        *,
+        definitions: Named = None,
+        name: str = "Model",
+        latex: Named = None,
+    ) -> Model:
+        """A model from the pressure p(T) of each phase, as text or SymPy."""
+        formulas = {"the symmetric pressure": symmetric, "the broken pressure": broken}
+        theory = parts.theory_of(formulas, (), definitions, None)
+        return cls._of(Pressures(theory), parameters, name, latex)
+
+    @classmethod
+    def from_table(
+        cls,
+        T: ArrayLike,
+        symmetric: ArrayLike,
+        broken: ArrayLike,
+        *,
+        T_broken: ArrayLike | None = None,
+        name: str = "Table",
+    ) -> Model:
+        """A model from tabulated pressures, NaN where a phase does not exist.
+
+        `T_broken` is for a broken phase with temperatures of its own.
+        """
+        tables = Tables.of(T, symmetric, T if T_broken is None else T_broken, broken)
+        return cls(str(name), Setup(str(name), tables))
+
+    @classmethod
+    def _of(
+        cls, source: FreeEnergy | Pressures, parameters: Named, name: str, latex: Named
+    ) -> Model:
+        values = parts.initial_values(source.theory, parameters)
+        return cls(str(name), Setup(str(name), source, values, parts.latex_symbols(latex)))
+
+    @property
+    def parameters(self) -> dict[str, float | None]:
+        """Every parameter, with None for one that has no value."""
+        values = self._setup.values
+        return {n: float(values[n]) if n in values else None for n in self._source.parameters}
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return self._source.fields
+
+    def with_parameters(self, values: Mapping[Key, Given]) -> Model:
+        """A copy with other values. Nothing is derived again."""
+        changes = {
+            parts.parameter_name(self._setup.theory, name): parts.parameter_value(name, value)
+            for name, value in parts.by_symbol("parameters", values).items()
+        }
+        return self._with(values={**self._setup.values, **changes})
+
+    def with_transition(
+        self,
+        *,
+        T_n: Given | None = None,
+        v_wall: Given | None = None,
+        subtract_vacuum_energy: bool | None = None,
+    ) -> Model:
+        """A copy with other defaults, as in a model file's [transition] table.
+
+        `subtract_vacuum_energy` shifts F so that the broken vacuum at T = 0 has no energy.
+        """
+        defaults = dict(self._setup.defaults)
+        if T_n is not None:
+            _inputs.positive("T_n", T_n)
+            defaults["T_n"] = _inputs.exact_number("T_n", T_n)
+        if v_wall is not None:
+            is_word = isinstance(_inputs.wall(v_wall), WallRule)
+            defaults["v_wall"] = v_wall if is_word else _inputs.exact_number("v_wall", v_wall)
+        if not isinstance(subtract_vacuum_energy, bool | None):
+            raise InputError("subtract_vacuum_energy is a switch. Set it to true or false.")
+        subtract = (
+            self._setup.subtract_vacuum
+            if subtract_vacuum_energy is None
+            else subtract_vacuum_energy
+        )
+        return self._with(defaults=defaults, subtract_vacuum=subtract)
+
+    def derive(self) -> Thermodynamics:
+        """Each phase's p, w, e, cs2, trace and pseudotrace, and the strengths, in SymPy."""
+        return setup_of(self).derive()
+
+    def solve(
+        self, T_n: Given | None = None, v_wall: Given | None = None, *, rtol: float = DEFAULT_RTOL
+    ) -> Bubble:
+        """One bubble, with the full equation of state. `rtol` bounds the error of kappa and K.
+
+        `v_wall` is a speed, "jouguet", or "lte" for the wall in local thermal equilibrium.
+        """
+        return solve_bubble(self._one_point(T_n, self._setup.wall(v_wall), rtol))
+
+    def solve_precisely(
+        self, T_n: Given | None = None, v_wall: Given | None = None, *, digits: int = 30
+    ) -> PreciseBubble:
+        """The same in mpmath, for a model whose phases have closed forms. Inputs are exact."""
+        from .._bubble.precise import precise_solution
+
+        model = self.with_transition(T_n=T_n, v_wall=v_wall)
+        return precise_solution(setup_of(model), model.solve(), digits)
+
+    def compare(
+        self, T_n: Given | None = None, v_wall: Given | None = None, *, rtol: float = DEFAULT_RTOL
+    ) -> Comparison:
+        """K by the methods M1 to M6 of arXiv:2004.06995, all at the wall speed of M1."""
+        return comparison(self.solve(T_n, v_wall, rtol=rtol), rtol)
+
+    def wall_speeds(self, T_n: Given | None = None) -> list[WallSpeedRange]:
+        """The ranges of v_wall in (0, 1), each with its mode or the reason that it has none."""
+        batch = run_single(self._one_point(T_n, WallRule.JOUGUET, DEFAULT_RTOL), through=PHASES)
+        return wall_speed_ranges(batch.transitions)
+
+    def phases(self, T_n: Given | None = None) -> Phases:
+        """The two phases that meet at `T_n`, their ranges and the critical temperature.
+
+        Without `T_n`, and if the model's default will not do, a temperature is searched for.
+        """
+        return phases_of(setup_of(self), T_n)
+
+    def critical_temperature(self) -> float:
+        """The temperature at which both phases have the same pressure."""
+        T_c = self.phases().T_c
+        if T_c is None:
+            message = (
+                "These two phases have no critical temperature. See `phases` for their ranges."
+            )
+            raise NoSolution(message, Status.NO_CRITICAL_TEMPERATURE.word)
+        return T_c
+
+    @property
+    def _source(self) -> Source:
+        return self._setup.source
+
+    def _one_point(self, T_n: Given | None, wall: Wall, rtol: float) -> Batch:
+        inputs = {"T_n": self._setup.T_n(T_n)}
+        return Batch.of_one(setup_of(self), inputs, wall, _inputs.tolerance(rtol))
+
+    def _with(self, **changes: Any) -> Model:
+        return replace(self, _setup=replace(self._setup, **changes))
+
+    def __repr__(self) -> str:
+        return f"Model({self.name!r}, fields={self.fields}, parameters={self.parameters})"
+
+    def _repr_html_(self) -> str:
+        return model_html(setup_of(self), self.parameters)
+
+
+def setup_of(model: Model) -> Setup:
+    """What a model holds, for the rest of the package."""
+    setup = model._setup
+    return setup if setup.name == model.name else replace(setup, name=model.name)

@@ -1,0 +1,25 @@
+"""A model's look in a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from .._display.report import Report
+from .._sources.setup import Setup
+
+
+def model_html(setup: Setup, parameters: Mapping[str, float | None]) -> str:
+    from ..symbolic.language.parser import Relation
+    from ..symbolic.printing.latex import Style
+    from ..symbolic.printing.sheet import Section, Sheet
+
+    sections = []
+    if theory := setup.theory:
+        heads = map(sp.Symbol, ["F"] if theory.fields else ["p_s", "p_b"])
+        pairs = [*zip(heads, theory.formulas, strict=True), *theory.definitions.items()]
+        sections = [Section("", "", [Relation(name, "==", formula) for name, formula in pairs])]
+    style = Style(setup.latex, tuple(map(sp.Symbol, setup.source.fields)))
+    values = Report("Parameters", ("name", "value"), list(parameters.items()))
+    return Sheet(setup.name, sections, style).html() + (values.html() if parameters else "")

@@ -1,0 +1,1 @@
+"""arXiv:2004.06995, recomputed."""

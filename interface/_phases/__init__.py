@@ -1,0 +1,1 @@
+"""A model's phases, as users see them."""

@@ -1,0 +1,161 @@
+"""The one table of quantities. It feeds the records, JSON, CSV, reports and the axes of plots."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+
+from ..numeric.arrays import Array, Columns, quiet
+from ..numeric.hydro.kernel.outcome import Mode
+from ..numeric.status import Status, status_words
+from ..numeric.thermo.strengths import efficiency
+from .batch import Batch
+
+_MODE_WORDS = np.array([*(mode.word for mode in Mode), ""], dtype=object)
+
+
+class Quantity(NamedTuple):
+    """`values` gives one for each point of a solved batch, or NaN. A word has no `latex`."""
+
+    meaning: str
+    latex: str | None
+    values: Callable[[Batch], Array]
+    format: str = ".6g"
+
+
+def _at_T_n(name: str) -> Callable[[Batch], Array]:
+    def values(batch: Batch) -> Array:
+        status = batch.transitions.status
+        is_known = (status == Status.OK) | (status == Status.NEGATIVE_STRENGTH)
+        return np.where(is_known, batch.transitions.onset[name], np.nan)[batch.index]
+
+    return values
+
+
+def _solved(name: str) -> Callable[[Batch], Array]:
+    return lambda batch: getattr(batch.outcomes, name)
+
+
+def _status(batch: Batch) -> Array:
+    return status_words(batch.status)
+
+
+def _mode(batch: Batch) -> Array:
+    return _MODE_WORDS[np.nan_to_num(batch.outcomes.mode, nan=len(Mode)).astype(int)]
+
+
+def _K(batch: Batch) -> Array:
+    w_s, e_s = batch.transitions.w_s[batch.index], batch.transitions.e_s[batch.index]
+    return np.where(e_s > 0, batch.outcomes.ubarf2 * w_s / e_s, np.nan)
+
+
+def _kappa(batch: Batch) -> Array:
+    return efficiency(batch.outcomes.ubarf2, batch.transitions.onset["alpha_bar"][batch.index])
+
+
+def _T_n(batch: Batch) -> Array:
+    return batch.transitions.onset["T_n"][batch.index]
+
+
+def _v_wall(batch: Batch) -> Array:
+    return np.where(np.isnan(batch.walls.speed), batch.outcomes.v_wall, batch.walls.speed)
+
+
+def _T_plus(batch: Batch) -> Array:
+    return _T_n(batch) * np.exp(batch.outcomes.x_plus)
+
+
+def _T_minus(batch: Batch) -> Array:
+    return _T_n(batch) * np.exp(batch.outcomes.x_minus + batch.transitions.shift[batch.index])
+
+
+def _kappa_error(batch: Batch) -> Array:
+    return batch.outcomes.error + batch.transitions.onset_error[batch.index]
+
+
+@dataclass(frozen=True)
+class BubbleQuantities:
+    status: Annotated[str, Quantity("whether the point has an answer", None, _status)]
+    mode: Annotated[str, Quantity("kind of bubble", None, _mode)]
+    K: Annotated[float | None, Quantity("kinetic energy fraction", "K", _K)]
+    kappa: Annotated[float, Quantity("efficiency, relative to the pseudotrace", r"\kappa", _kappa)]
+    ubarf2: Annotated[
+        float, Quantity("mean square fluid velocity", r"\bar U_f^2", _solved("ubarf2"))
+    ]
+    T_n: Annotated[float, Quantity("nucleation temperature", "T_{n}", _T_n)]
+    v_wall: Annotated[float, Quantity("wall speed", r"\xi_w", _v_wall)]
+    v_jouguet: Annotated[
+        float | None, Quantity("slowest detonation", r"\xi_J", _solved("v_jouguet"))
+    ]
+    v_plus: Annotated[float, Quantity("fluid speed into the wall", "v_{+}", _solved("v_plus"))]
+    v_minus: Annotated[float, Quantity("fluid speed out of the wall", "v_{-}", _solved("v_minus"))]
+    T_plus: Annotated[float, Quantity("temperature ahead of the wall", "T_{+}", _T_plus)]
+    T_minus: Annotated[float | None, Quantity("temperature behind the wall", "T_{-}", _T_minus)]
+    xi_shock: Annotated[
+        float | None, Quantity("speed of the shock", r"\xi_{\mathrm{sh}}", _solved("xi_shock"))
+    ]
+    alpha_bar: Annotated[
+        float,
+        Quantity("strength from the pseudotrace", r"\alpha_{\bar\theta}", _at_T_n("alpha_bar")),
+    ]
+    alpha_theta: Annotated[
+        float | None,
+        Quantity("strength from the trace", r"\alpha_{\theta}", _at_T_n("alpha_theta")),
+    ]
+    alpha_p: Annotated[
+        float | None, Quantity("strength from the pressure", r"\alpha_{p}", _at_T_n("alpha_p"))
+    ]
+    alpha_e: Annotated[
+        float | None, Quantity("strength from the energy", r"\alpha_{e}", _at_T_n("alpha_e"))
+    ]
+    cs2_b: Annotated[
+        float, Quantity("sound speed squared, broken phase", "c_{s,b}^2", _at_T_n("cs2_b"))
+    ]
+    cs2_s: Annotated[
+        float, Quantity("sound speed squared, symmetric phase", "c_{s,s}^2", _at_T_n("cs2_s"))
+    ]
+    psi: Annotated[
+        float | None, Quantity("enthalpy ratio, broken over symmetric", r"\psi", _at_T_n("psi"))
+    ]
+    kappa_error: Annotated[
+        float,
+        Quantity(
+            "estimated relative error of kappa and K", r"\delta\kappa/\kappa", _kappa_error, ".1e"
+        ),
+    ]
+    energy_residual: Annotated[
+        float,
+        Quantity(
+            "relative violation of energy conservation",
+            r"\delta E/E",
+            _solved("energy_residual"),
+            ".1e",
+        ),
+    ]
+
+
+def _table(record: type) -> dict[str, Quantity]:
+    return {name: hint.__metadata__[0] for name, hint in record.__annotations__.items()}
+
+
+OF_BUBBLE = _table(BubbleQuantities)
+QUANTITIES = {**OF_BUBBLE}
+SYMBOLS = {name: each.latex for name, each in QUANTITIES.items() if each.latex}
+
+
+@quiet
+def column(batch: Batch, name: str) -> Array:
+    return QUANTITIES[name].values(batch)
+
+
+@quiet
+def columns(batch: Batch, names: Iterable[str]) -> Columns:
+    return {name: QUANTITIES[name].values(batch) for name in names}
+
+
+def first_row(batch: Batch, names: Iterable[str]) -> dict[str, Any]:
+    """As Python values, with None for a quantity that does not exist."""
+    row = {name: values.item(0) for name, values in columns(batch, names).items()}
+    return {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()}

@@ -1,0 +1,50 @@
+"""The stages in their order, and running a batch through them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import _inputs
+from ..numeric.arrays import quiet
+from ..numeric.status import Status
+from .batch import Batch, Stage
+from .bubble import BUBBLE
+from .phases import PHASES
+
+STAGES = (PHASES, BUBBLE)
+# A point with one of these has an answer, if not a whole one.
+_ANSWERED = (Status.OK, Status.UNDEFINED_ENERGY)
+
+
+@quiet
+def run(batch: Batch, through: Stage = BUBBLE) -> Batch:
+    """A point that fails keeps its status and what the earlier stages found."""
+    for stage in _up_to(through):
+        stage.run(batch)
+    return batch
+
+
+@quiet
+def run_single(batch: Batch, through: Stage = BUBBLE) -> Batch:
+    """For a batch of one: a failure is raised, and the caveats become warnings."""
+    for stage in _up_to(through):
+        stage.run(batch)
+        if batch.status[0] not in _ANSWERED:
+            raise stage.explain(batch)
+    told = batch.setup.told if batch.setup else set()
+    for caveat in batch.caveats:
+        if caveat.points[0] and caveat.summary not in told:
+            if caveat.once:
+                told.add(caveat.summary)
+            _inputs.warn(caveat.detail() if caveat.detail else caveat.summary)
+    return batch
+
+
+def count_caveats(batch: Batch) -> dict[str, int]:
+    """Each warning, with the number of answered points that it concerns."""
+    answered = np.isin(batch.status, _ANSWERED)
+    return {each.summary: int((each.points & answered).sum()) for each in batch.caveats}
+
+
+def _up_to(last: Stage) -> tuple[Stage, ...]:
+    return STAGES[: STAGES.index(last) + 1]

@@ -1,0 +1,1 @@
+"""Many points, into memory or into a file."""

@@ -1,0 +1,117 @@
+"""A scan's CSV file and the JSON record beside it. Writing can stop anywhere and be resumed."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+from typing import IO, Any
+
+from .._files.csv_writing import cells, encoded, header, lines
+from ..numeric.arrays import Columns
+from ..numeric.errors import InputError
+from .job import Job
+
+_DIFFERENCES = {
+    "model": "model",
+    "fixed": "settings",
+    "rtol": "tolerance",
+    "points": "points",
+    "columns": "columns",
+}
+
+
+def record_path(path: Path) -> Path:
+    return path.with_name(path.name + ".json")
+
+
+def read_record(path: Path) -> dict[str, Any] | None:
+    """The record of the scan at `path`, or None if there is none of ours."""
+    try:
+        record = json.loads(record_path(path).read_text("utf-8"))
+    except (OSError, ValueError):
+        return None
+    return record if isinstance(record, dict) and record.get("program") == "pseudotrace" else None
+
+
+def write_record(path: Path, record: dict[str, Any]) -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        draft.write_text(json.dumps(record, indent=2) + "\n", "utf-8")
+        draft.replace(record_path(path))
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+class ScanFile:
+    """Open for one job. `pending` yields the chunks that the file still lacks."""
+
+    def __init__(self, path: Path, job: Job) -> None:
+        self._path, self._job = path, job
+        self._record = {**job.metadata(), "points": self._fingerprint()}
+        self.statuses: Counter[str] = Counter()
+
+    def _fingerprint(self) -> str:
+        digest = hashlib.sha256()
+        for chunk in self._job.points.chunks(self._job.chunk_size):
+            for column in chunk.values():
+                digest.update(
+                    column.tobytes() if column.dtype.kind == "f" else encoded(cells(column))
+                )
+        return digest.hexdigest()
+
+    def opened(self) -> IO[bytes]:
+        path = self._path
+        earlier = read_record(path)
+        has_rows = path.exists() and (path.is_dir() or path.stat().st_size > 0)
+        if earlier is None and (has_rows or record_path(path).exists()):
+            taken = path if has_rows else record_path(path)
+            raise InputError(
+                f"{taken} exists and is not from a scan. Move it, or choose another output."
+            )
+        if earlier is not None and has_rows:
+            changed = [
+                word for key, word in _DIFFERENCES.items() if earlier.get(key) != self._record[key]
+            ]
+            if changed:
+                raise InputError(
+                    f"{path} holds a scan with different {' and '.join(changed)}. Choose another "
+                    "output, or delete that file to start again."
+                )
+        else:
+            write_record(path, self._record)
+        return path.open("r+b" if has_rows else "w+b")
+
+    def pending(self, file: IO[bytes]) -> Iterator[Columns]:
+        """Check the rows that are there, and leave `file` at the end of the last whole chunk."""
+        chunks = self._job.points.chunks(self._job.chunk_size)
+        expected = header(self._record["columns"])
+        if (found := file.read(len(expected))) != expected:
+            self._require(expected.startswith(found))
+            file.write(expected[len(found) :])
+        for chunk in chunks:
+            start = file.tell()
+            statuses = []
+            for line in lines(self._job.own_columns(chunk)):
+                own = encoded([line + ","])[:-1]
+                found, results = file.read(len(own)), file.readline()
+                self._require(own.startswith(found))
+                if not results.endswith(b"\n"):
+                    file.truncate(file.seek(start))
+                    return chain([chunk], chunks)
+                self._require(results.count(b",") == len(self._job.results) - 1)
+                statuses.append(results.partition(b",")[0].decode("ascii", "replace"))
+            self.statuses.update(statuses)
+        self._require(not file.read(1))
+        return iter(())
+
+    def _require(self, is_ours: bool) -> None:
+        if not is_ours:
+            raise InputError(
+                f"{self._path} was changed after the scan wrote it, so it is left alone. Move it, "
+                "or choose another output."
+            )

@@ -1,0 +1,90 @@
+"""Running a scan, into memory or into a file."""
+
+from __future__ import annotations
+
+import contextlib
+from collections import Counter
+from collections.abc import Callable, Iterator
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._files import csv_writing
+from .._inputs import DEFAULT_RTOL, thread_count
+from .._model.file import as_model
+from .._model.model import Model, setup_of
+from ..numeric.errors import InputError
+from .file import ScanFile
+from .job import Job, points_of
+from .table import ScanTable, joined, read_scan
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def scan(
+    model: Model | str | PathLike[str] | None,
+    points: Any,
+    *,
+    output: str | PathLike[str] | None = None,
+    rtol: float = DEFAULT_RTOL,
+    jobs: int | None = None,
+    client: Client | None = None,
+    progress: bool = False,
+) -> ScanTable:
+    """Solve one bubble for each row of `points`: columns, a DataFrame, or a CSV path.
+
+    Columns may set `T_n`, `v_wall` and any parameter; the others are carried along. With `model`
+    None they set `alpha_bar`, `v_wall`, `cs2_b`, `cs2_s` and `psi` instead. With `output`, rows
+    are written as they finish and the same call resumes. `client` is a Dask client.
+    """
+    setup = None if model is None else setup_of(as_model(model))
+    job = Job(setup, points_of(setup, points), rtol, {})
+    threads = thread_count(jobs)
+    if output is not None:
+        scan_to_file(job, Path(output), threads, client, progress)
+        return read_scan(output)
+    parts = []
+    with _progress_bar(progress, job.points.count, 0) as advance:
+        for own, results in job.solved(job.points.chunks(job.chunk_size), threads, client):
+            parts.append(own | results)
+            advance(len(results["status"]))
+    metadata = job.metadata()
+    return ScanTable(joined(metadata["columns"], parts), metadata)
+
+
+def scan_to_file(
+    job: Job, path: Path, threads: int, client: Client | None, progress: bool
+) -> Counter[str]:
+    """Finish the file, holding only a few chunks in memory, and count its statuses."""
+    target = ScanFile(path, job)
+    try:
+        with target.opened() as file:
+            chunks = target.pending(file)
+            with _progress_bar(progress, job.points.count, target.statuses.total()) as advance:
+                for own, results in job.solved(chunks, threads, client):
+                    file.write(csv_writing.encoded(csv_writing.lines(own, results)))
+                    file.flush()
+                    target.statuses.update(results["status"].tolist())
+                    advance(len(results["status"]))
+    except OSError as error:
+        raise InputError(
+            f"The scan into {path} stopped: {error.strerror or error}. Finished rows are kept; "
+            "mend that and run the same scan again to resume."
+        ) from None
+    return target.statuses
+
+
+@contextlib.contextmanager
+def _progress_bar(shown: bool, total: int, done: int) -> Iterator[Callable[[int], None]]:
+    if not shown:
+        yield lambda rows: None
+        return
+    from rich import console, progress
+
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn())
+    with progress.Progress(
+        *columns, "remaining", console=console.Console(stderr=True), redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("", total=total, completed=done)
+        yield lambda rows: bar.advance(task, rows)

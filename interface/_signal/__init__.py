@@ -1,0 +1,1 @@
+"""The gravitational waves, as users see them."""

@@ -1,0 +1,1 @@
+"""What offers phases: a free energy, two pressures, or a table."""

@@ -1,0 +1,137 @@
+"""A source with values for its parameters and defaults for its transition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+
+from .. import _inputs
+from .._inputs import Given
+from ..numeric.arrays import Array, Values
+from ..numeric.errors import InputError
+from ..numeric.hydro.walls import Wall
+from ..numeric.thermo.phases import PhasePair
+from ..numeric.thermo.search import transition_temperature
+from ..symbolic.language import names
+from ..symbolic.model.theory import Theory
+from ..symbolic.printing.text import to_text
+from .formulas import Formulas
+from .protocol import Source
+
+if TYPE_CHECKING:
+    from ..symbolic.model.thermodynamics import Thermodynamics
+
+_OPTIONS = {"T_n": "--Tn", "v_wall": "--vw"}
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """All that a `Model` holds, open to the rest of the package.
+
+    `defaults` holds exact numbers, or for the wall one of its words. `told` holds the warnings that
+    are given only once, and is shared with copies.
+    """
+
+    name: str
+    source: Source
+    values: Mapping[str, sp.Expr] = field(default_factory=dict)
+    latex: Mapping[str, str] = field(default_factory=dict)
+    defaults: Mapping[str, sp.Expr | str] = field(default_factory=dict)
+    subtract_vacuum: bool = False
+    told: set[str] = field(default_factory=set)
+    _last_pair: dict[float, PhasePair] = field(default_factory=dict, init=False)
+
+    @property
+    def theory(self) -> Theory | None:
+        return self.source.formulas.theory if self.source.formulas else None
+
+    def formulas(self, task: str) -> Formulas:
+        if self.source.formulas is None:
+            raise InputError(f"{task} needs a formula, and this model is a table. Use solve.")
+        return self.source.formulas
+
+    def T_n(self, given: Given | None = None) -> float:
+        return _inputs.positive("T_n", self._setting("T_n", given))
+
+    def wall(self, given: Given | None = None) -> Wall:
+        return _inputs.wall(self._setting("v_wall", given))
+
+    def _setting(self, name: str, given: Given | None) -> Given:
+        if given is None and name not in self.defaults:
+            raise InputError(
+                f"{name} has no value. Pass it ({_OPTIONS[name]}), or set it under [transition]."
+            )
+        return self.defaults[name] if given is None else given
+
+    @cached_property
+    def _floats(self) -> dict[str, float]:
+        return {
+            name: np.float64(value if value.is_Rational else value.evalf(20))
+            for name, value in self.values.items()
+        }
+
+    def require_values(self, varied: Iterable[str] = ()) -> None:
+        valued = {*self.values, *varied}
+        if missing := [name for name in self.source.parameters if name not in valued]:
+            raise InputError(
+                f"No value for the parameter {', '.join(missing[:20])}. Give one under "
+                f"[parameters] or with --set {missing[0]}=VALUE."
+                f"{_misreading_hint(self.theory, missing[0], valued)}"
+            )
+
+    def float_values(self, varied: Mapping[str, Array] | None = None) -> Values:
+        """One value for each parameter, in order; those in `varied` take precedence."""
+        self.require_values(varied or ())
+        values: dict[str, float | Array] = {**self._floats, **(varied or {})}
+        return [values[name] for name in self.source.parameters]
+
+    def pair(self, T_n: Array, varied: Mapping[str, Array] | None = None) -> PhasePair:
+        """That of a single point is kept, since loops over the wall speed are common."""
+        if varied or len(T_n) != 1:
+            return self.source.pair(self.float_values(varied), T_n)
+        pair = self._last_pair.get(T_n[0]) or self.source.pair(self.float_values(), T_n)
+        self._last_pair.clear()
+        self._last_pair[T_n[0]] = pair
+        return pair
+
+    def find_transition(self, near: float | None) -> float | None:
+        """A temperature with two phases, if there is one."""
+        values = self.float_values()
+        grids = self.source.search_grids(values, near)
+        return transition_temperature(partial(self.source.pair, values), grids)
+
+    def derive(self) -> Thermodynamics:
+        from ..symbolic.model.thermodynamics import derive
+        from .locations import locations
+
+        formulas = self.formulas("derive")
+        T_n = self.T_n() if "T_n" in self.defaults else None
+        places, remark = locations(formulas, self._floats, T_n)
+        return derive(formulas.theory, places, self.name, self.latex, remark)
+
+    def description(self) -> dict[str, Any]:
+        """All that fixes the model's numbers, under the keys of a model file."""
+        transition = {k: v if isinstance(v, str) else to_text(v) for k, v in self.defaults.items()}
+        return {
+            "name": self.name,
+            **self.source.description(),
+            "parameters": {name: to_text(value) for name, value in sorted(self.values.items())},
+            "transition": {**transition, "subtract_vacuum_energy": self.subtract_vacuum},
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_last_pair": {}}
+
+
+def _misreading_hint(theory: Theory | None, missing: str, valued: Iterable[str]) -> str:
+    """What a name with no value may have been meant as."""
+    known = {*valued, "pi", *map(str, (*theory.variables, *theory.definitions) if theory else ())}
+    for cut in range(1, len(missing)):
+        if missing[:cut] in known and missing[cut:] in known:
+            return f" Names are never split: for a product write {missing[:cut]}*{missing[cut:]}."
+    return names.suggestion(missing, sorted(known))

@@ -1,0 +1,1 @@
+"""A bubble in mpmath, to any number of digits."""

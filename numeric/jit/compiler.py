@@ -1,0 +1,79 @@
+"""Kernels under Numba. Importing this module imports the compiler."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import llvmlite.binding
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from .cache import CachedFiles
+from .fingerprint import fingerprint
+from .marks import KERNELS
+
+# Fused multiply-adds and reciprocals only: kernels rely on NaN and on the order of their sums.
+_FAST = ("contract", "arcp", "nsz")
+# Without Numba's runtime no references to arrays are counted, and none can be allocated.
+_OPTIONS = {"error_model": "numpy", "fastmath": set(_FAST), "_nrt": False}
+# The innermost arithmetic tests for no NaN, so real times complex may drop its products with zero.
+_FASTER = (*_FAST, "nnan", "ninf")
+_INLINED_OPTIONS = {**_OPTIONS, "fastmath": set(_FASTER), "forceinline": True}
+_registered: set[Callable[..., Any]] = set()
+
+
+def build(entry: Any, signature: str) -> Callable[..., Any]:
+    """Load or compile `entry`. Its cache files are named after all that they depend on."""
+    _register_new_kernels()
+    family = f"{entry.__name__}_jit_"
+    options = json.dumps([_OPTIONS, _INLINED_OPTIONS], default=sorted)
+    version = _digest(fingerprint(entry), signature, options)
+    label = f"{family}{version}_{_machine()}"
+    function = FunctionType(
+        entry.__code__, entry.__globals__, label, entry.__defaults__, entry.__closure__
+    )
+    function.__qualname__ = label
+    try:
+        dispatcher = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
+        files = CachedFiles(Path(dispatcher.stats.cache_path), family, label)
+        files.discard_if_damaged()
+    except (RuntimeError, OSError):
+        # Neither the package's folder nor the user's cache folder can be written.
+        return numba.njit(signature, nogil=True, **_OPTIONS)(function)
+    try:
+        dispatcher.compile(signature)
+    except OSError:
+        # The disk is full. Numba saves last, so the code is there all the same.
+        if not dispatcher.signatures:
+            return numba.njit(signature, nogil=True, **_OPTIONS)(function)
+    else:
+        if dispatcher.stats.cache_misses:
+            files.seal()
+            files.discard_other_versions(version)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _register_new_kernels() -> None:
+    for function, is_inlined in list(KERNELS.items()):
+        if function not in _registered:
+            options = _INLINED_OPTIONS if is_inlined else _OPTIONS
+            register_jitable(**options)(function)
+            _registered.add(function)
+
+
+def _machine() -> str:
+    processor = llvmlite.binding.get_host_cpu_name(), numba.config.CPU_NAME
+    features = llvmlite.binding.get_host_cpu_features().flatten(), numba.config.CPU_FEATURES
+    return _digest(sys.version, numba.__version__, np.__version__, processor, features)
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]

@@ -1,0 +1,74 @@
+"""Finding a temperature at which a model has its transition."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from ..arrays import Array, Values, quiet
+from ..status import Status
+from .coexistence import Coexistence
+from .minima import find_minima
+from .phases import PhasePair
+from .potential import Potential
+
+_JUMPS_FOLLOWED, _ZOOMS, _MOST_CANDIDATES = 3, 3, 8
+
+
+@quiet
+def transition_temperature(
+    pair_at: Callable[[Array], PhasePair], grids: Iterable[Array]
+) -> float | None:
+    """A temperature with two phases whose pressures cross, if possible below the crossing.
+
+    Failing that, one with more than two minima, among which the user must choose; or any with two.
+    """
+    crowded, tried = None, list[float]()
+    for grid in grids:
+        status = pair_at(grid).status
+        for T in _candidates(grid, status)[: _MOST_CANDIDATES - len(tried)]:
+            if Coexistence(pair_at(np.array([T]))).critical_temperature():
+                return T
+            tried.append(T)
+        if crowded is None and (status == Status.AMBIGUOUS_PHASES).any():
+            crowded = float(grid[status == Status.AMBIGUOUS_PHASES].max())
+    return crowded or next(iter(tried), None)
+
+
+def _candidates(grid: Array, status: Array) -> list[float]:
+    """Of each stretch with two phases, the end that may face a crossing; the hottest first."""
+    below, above = status == Status.OK, status == Status.ABOVE_CRITICAL
+    hot_ends = grid[below & ~np.append(below[1:], False)]
+    cold_ends = grid[above & ~np.append(False, above[:-1])]
+    return [*hot_ends[::-1].tolist(), *cold_ends[::-1].tolist()]
+
+
+def grids_from_scales(values: Values, near: float | None) -> list[Array]:
+    """Temperatures around `near`, and then over every scale that the parameters suggest."""
+    sizes = abs(np.array(values)).tolist()
+    scales = [1.0, *(size**power for size in sizes if size for power in (1, 0.5))]
+    wide = np.geomspace(min(scales) / 100, max(scales) * 100, 48)
+    return [near * np.geomspace(1 / 8, 8, 24), wide] if near else [wide]
+
+
+def with_zooms(potential: Potential, grids: Iterable[Array]) -> Iterator[Array]:
+    """Each grid, and after it ever finer ones where the deepest minimum jumps."""
+    for grid in grids:
+        yield grid
+        for finer in _around_jumps(potential, grid)[:_JUMPS_FOLLOWED]:
+            for _ in range(_ZOOMS):
+                yield finer
+                finer = next(iter(_around_jumps(potential, finer)), finer)
+
+
+def _around_jumps(potential: Potential, grid: Array) -> list[Array]:
+    """Two phases coexist near where the deepest minimum moves most, relative to its size."""
+    minima = find_minima(potential, grid)
+    place = np.full((len(grid), len(potential.even)), np.nan)
+    by_depth = np.argsort(minima.state.own_p)
+    place[minima.point[by_depth]] = minima.state.fields[by_depth]
+    size = abs(place).sum(1)
+    jump = np.nan_to_num(abs(np.diff(place, axis=0)).sum(1) / (size[1:] + size[:-1]))
+    largest_first = np.argsort(-jump, kind="stable")
+    return [np.geomspace(grid[n], grid[n + 1], 16) for n in largest_first if jump[n] > 0]
