@@ -10,6 +10,7 @@ from ._bubble.profile import Profile as Profile
 from ._bubble.record import Bubble as Bubble
 from ._model.file import bundled_models as bundled_models
 from ._model.file import load as load
+from ._model.formulas import parse as parse
 from ._model.latex import latex as latex
 from ._model.model import Model as Model
 from ._phases.ranges import PhaseRange as PhaseRange
@@ -26,7 +27,6 @@ from .numeric.errors import PseudotraceWarning as PseudotraceWarning
 from .numeric.hydro.speed_ranges import WallSpeedRange as WallSpeedRange
 from .symbolic.language.functions import Jb as Jb
 from .symbolic.language.functions import Jf as Jf
-from .symbolic.language.parser import parse as parse
 from .symbolic.model.thermodynamics import Thermodynamics as Thermodynamics
 from .symbolic.proof.claims import Verdict as Verdict
 

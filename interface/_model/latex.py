@@ -7,11 +7,13 @@ from collections.abc import Mapping
 import sympy as sp
 
 from .._pipeline.quantities import SYMBOLS
-from ..symbolic.language.parser import Relation, parse
+from ..symbolic.language.parser import Formula, Relation
+from ..symbolic.model.presentation import style_of
 from ..symbolic.printing.latex import Printer, Style
 from ..symbolic.printing.sheet import align
+from .formulas import parse, read_as_written
 from .model import Model, setup_of
-from .parts import Formula, Key, latex_symbols
+from .parts import Key, latex_symbols
 
 
 def latex(
@@ -30,9 +32,15 @@ def latex(
         item = item.derive()
     if hasattr(item, "latex"):
         return str(item.latex())
-    overrides = {**SYMBOLS, **(setup_of(model).latex if model else {}), **latex_symbols(symbols)}
-    style = Style(overrides, tuple(map(sp.Symbol, model.fields if model else ["phi"])))
-    formula = parse(item)
+    theory = setup_of(model).theory if model else None
+    written, _ = read_as_written(item, model or ())
+    formula = parse(item, model or ()) if written.definitions else written.formulas[0]
+    overrides = {**(setup_of(model).latex if model else {}), **latex_symbols(symbols)}
+    if theory:
+        style = style_of(theory, {**SYMBOLS, **overrides})
+    else:
+        style = Style({**SYMBOLS, **overrides}, (sp.Symbol("phi"),))
+        style = style.distinguishing(map(str, formula.free_symbols))
     if name is None:
         return str(Printer(style).doprint(formula))
-    return align([Relation(parse(name), "==", formula)], style)
+    return align([Relation(parse(name, model or ()), "==", formula)], style)

@@ -24,9 +24,10 @@ from ..numeric.errors import InputError, NoSolution
 from ..numeric.hydro.speed_ranges import WallSpeedRange, wall_speed_ranges
 from ..numeric.hydro.walls import Wall, WallRule
 from ..numeric.status import Status
+from ..symbolic.language.parser import Formula
 from . import parts
 from .notebook import model_html
-from .parts import Formula, Key, Named
+from .parts import Definitions, Key, Named
 
 if TYPE_CHECKING:
     from .._bubble.precise import PreciseBubble
@@ -47,14 +48,14 @@ class Model:
         fields: Sequence[Key],
         parameters: Named = None,
         *,
-        definitions: Named = None,
+        definitions: Definitions = None,
         phases: Named = None,
         name: str = "Model",
         latex: Named = None,
     ) -> Model:
         """A model from F(fields, T), as text or SymPy. Keywords mirror a model file's tables."""
         theory = parts.theory_of(
-            {"the free energy": free_energy}, fields or (), definitions, phases
+            {"the free energy": free_energy}, fields or (), parameters, definitions, phases
         )
         if not theory.fields:
             raise InputError("A free energy needs its fields, as in fields = ['phi']. Name them.")
@@ -67,13 +68,13 @@ class Model:
         broken: Formula,
         parameters: Named = None,
         *,
-        definitions: Named = None,
+        definitions: Definitions = None,
         name: str = "Model",
         latex: Named = None,
     ) -> Model:
         """A model from the pressure p(T) of each phase, as text or SymPy."""
         formulas = {"the symmetric pressure": symmetric, "the broken pressure": broken}
-        theory = parts.theory_of(formulas, (), definitions, None)
+        theory = parts.theory_of(formulas, (), parameters, definitions)
         return cls._of(Pressures(theory), parameters, name, latex)
 
     @classmethod
@@ -98,7 +99,10 @@ class Model:
         cls, source: FreeEnergy | Pressures, parameters: Named, name: str, latex: Named
     ) -> Model:
         values = parts.initial_values(source.theory, parameters)
-        return cls(str(name), Setup(str(name), source, values, parts.latex_symbols(latex)))
+        return cls(
+            str(name),
+            Setup(str(name), source, values, parts.latex_symbols(latex, source.theory.scope)),
+        )
 
     @property
     def parameters(self) -> dict[str, float | None]:
@@ -114,7 +118,9 @@ class Model:
         """A copy with other values. Nothing is derived again."""
         changes = {
             parts.parameter_name(self._setup.theory, name): parts.parameter_value(name, value)
-            for name, value in parts.by_symbol("parameters", values).items()
+            for name, value in parts.by_symbol(
+                "parameters", values, self._source.parameters
+            ).items()
         }
         return self._with(values={**self._setup.values, **changes})
 

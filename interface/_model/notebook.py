@@ -11,15 +11,14 @@ from .._sources.setup import Setup
 
 
 def model_html(setup: Setup, parameters: Mapping[str, float | None]) -> str:
-    from ..symbolic.language.parser import Relation
+    from ..symbolic.model.presentation import model_equations, style_of
     from ..symbolic.printing.latex import Style
     from ..symbolic.printing.sheet import Section, Sheet
 
-    sections = []
+    sections, style = [], Style()
     if theory := setup.theory:
         heads = map(sp.Symbol, ["F"] if theory.fields else ["p_s", "p_b"])
-        pairs = [*zip(heads, theory.formulas, strict=True), *theory.definitions.items()]
-        sections = [Section("", "", [Relation(name, "==", formula) for name, formula in pairs])]
-    style = Style(setup.latex, tuple(map(sp.Symbol, setup.source.fields)))
+        sections = [Section("", "", model_equations(theory, heads))]
+        style = style_of(theory, setup.latex)
     values = Report("Parameters", ("name", "value"), list(parameters.items()))
     return Sheet(setup.name, sections, style).html() + (values.html() if parameters else "")

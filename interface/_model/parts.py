@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -10,84 +10,94 @@ import sympy as sp
 from .. import _inputs
 from ..numeric.errors import InputError
 from ..numeric.thermo.phases import SIDES
-from ..symbolic.language import names
-from ..symbolic.language.parser import parse
+from ..symbolic.language import keys, names
+from ..symbolic.language.parser import Formula
+from ..symbolic.language.scope import Scope
 from ..symbolic.language.vocabulary import T
-from ..symbolic.model.theory import Point, Theory
+from ..symbolic.model.reading import Declarations, entries_of, located, read_theory
+from ..symbolic.model.theory import Theory
 from ..symbolic.printing.escaping import checked_symbol
 
-# Text in any spelling, a number or SymPy.
-Formula: TypeAlias = "str | float | sp.Expr"
 # A name in any spelling, or a symbol.
 Key: TypeAlias = "str | sp.Symbol"
 Named: TypeAlias = "Mapping[Key, Any] | None"
+# A mapping, or one or more of Mathematica's lists of rules.
+Definitions: TypeAlias = "Named | str | Sequence[str]"
 
 
-def formula(where: str, text: Formula) -> sp.Expr:
-    try:
-        return parse(text)
-    except InputError as error:
-        raise InputError(f"In {where}: {error}") from None
-
-
-def by_symbol(where: str, given: Named) -> dict[sp.Symbol, Any]:
-    """A mapping with each key in its plain spelling."""
+def _mapping(where: str, given: Named) -> Mapping[Key, Any]:
     if not isinstance(given, Mapping | None):
         raise InputError(
             f"{where} must map names to values, as in {{'a': 1}} or a [{where}] table."
         )
+    return given or {}
+
+
+def by_symbol(where: str, given: Named, known: Container[str] = ()) -> dict[sp.Symbol, Any]:
+    """A mapping with each key in its plain spelling, or with its font if so it is `known`."""
     found: dict[sp.Symbol, Any] = {}
-    for key, value in (given or {}).items():
-        if names.symbol(key) in found:
-            raise InputError(f"{where} has {names.symbol(key)} twice, in two spellings. Keep one.")
-        found[names.symbol(key)] = value
+    for key, value in _mapping(where, given).items():
+        symbol = keys.symbol(key, known)
+        if symbol in found:
+            raise InputError(f"{where} has {symbol} twice, in two spellings. Keep one.")
+        found[symbol] = value
     return found
 
 
 def theory_of(
-    formulas: Mapping[str, Formula], fields: Key | Iterable[Key], definitions: Named, phases: Named
+    formulas: Mapping[str, Formula],
+    fields: Key | Iterable[Key],
+    parameters: Named,
+    definitions: Definitions,
+    phases: Named = None,
 ) -> Theory:
     listed = [fields] if isinstance(fields, str) or not isinstance(fields, Iterable) else fields
-    symbols = tuple(map(names.symbol, listed))
-    return Theory(
-        tuple(formula(where, text) for where, text in formulas.items()),
-        symbols,
-        {
-            k: formula(f"the definition of {k}", v)
-            for k, v in by_symbol("definitions", definitions).items()
-        },
-        None if phases is None else _points(phases, symbols),
+    field_keys = list(map(keys.read_key, listed))
+    given = _mapping("parameters", parameters)
+    # A list of numbers is nothing that could be varied, so it serves as a definition.
+    lists = {key: value for key, value in given.items() if isinstance(value, list | tuple)}
+    declared = Declarations(
+        field_keys,
+        [keys.read_key(key) for key in given if key not in lists],
+        [*entries_of(definitions), *entries_of(lists)],
     )
+    return read_theory(formulas, declared, None if phases is None else _points(phases, field_keys))
 
 
 def both_sides(where: str, given: object) -> tuple[Any, Any]:
     """The entries `symmetric` and `broken`."""
-    keys = given if isinstance(given, Mapping) else {}
-    found = {_inputs.one_of(f"key of {where}", str(key).lower(), SIDES): keys[key] for key in keys}
-    if len(found) != 2 or len(keys) != 2:
+    entries = given if isinstance(given, Mapping) else {}
+    found = {
+        _inputs.one_of(f"key of {where}", str(key).lower(), SIDES): entries[key] for key in entries
+    }
+    if len(found) != 2 or len(entries) != 2:
         raise InputError(f"{where} needs the two entries symmetric and broken. Give each once.")
     return found["symmetric"], found["broken"]
 
 
-def _points(phases: Named, fields: tuple[sp.Symbol, ...]) -> tuple[Point, Point]:
-    def point(given: Named) -> Point:
-        values = by_symbol("each of phases", given)
+def _points(phases: Named, fields: Sequence[keys.Key]) -> list[list[Formula]]:
+    shared = [key.name for key in fields]
+    known = [
+        key.marked if key.marked and shared.count(key.name) > 1 else key.name for key in fields
+    ]
+
+    def point(given: Named) -> list[Formula]:
+        values = {k.name: v for k, v in by_symbol("each of phases", given, known).items()}
         for name in values:
-            _inputs.one_of("field", name.name, map(str, fields))
-        if missing := [name for name in fields if name not in values]:
+            _inputs.one_of("field", name, known)
+        if missing := [name for name in known if name not in values]:
             raise InputError(
                 f"A phase in [phases] gives no value for {missing[0]}. Give every field."
             )
-        return tuple(formula(f"the value of {name} in [phases]", values[name]) for name in fields)
+        return [values[name] for name in known]
 
-    symmetric, broken = both_sides("phases", phases)
-    return point(symmetric), point(broken)
+    return list(map(point, both_sides("phases", phases)))
 
 
 def parameter_name(theory: Theory | None, name: sp.Symbol) -> str:
     """The name, if it is a parameter of the theory."""
-    if theory and name in (*theory.variables, *theory.definitions):
-        role = "a definition" if name in theory.definitions else "a field"
+    if theory and name in (*theory.variables, *theory.as_written.definitions):
+        role = "a field" if name in theory.fields else "a definition"
         advice = "Set T_n instead." if name == T else "Remove it from one of the two."
         raise InputError(
             f"{name} is {'the temperature' if name == T else role}, not a parameter. {advice}"
@@ -97,11 +107,14 @@ def parameter_name(theory: Theory | None, name: sp.Symbol) -> str:
 
 def initial_values(theory: Theory, parameters: Named) -> dict[str, sp.Expr]:
     """Values for a new model. A spare one is an error only where it looks like a misspelling."""
-    given = by_symbol("parameters", parameters)
+    known = {*theory.scope.bare, *map(str, theory.parameters)}
+    given = by_symbol("parameters", parameters, known)
+    given = {name: value for name, value in given.items() if not isinstance(value, list | tuple)}
     unset = [name for name in theory.parameters if name not in given]
     mentioned = {*theory.variables, *theory.definitions, *theory.parameters}
     spare = [name for name in given if name not in mentioned]
-    idle = [name for name in spare if name not in theory.symbols_in(theory.definitions)]
+    cited = set().union(*(body.free_symbols for body in theory.as_written.definitions.values()))
+    idle = [name for name in spare if name not in cited]
     for name in idle:
         if hint := names.suggestion(name, unset):
             raise InputError(f"The parameter {name} does not occur in the formula.{hint}")
@@ -115,7 +128,7 @@ def initial_values(theory: Theory, parameters: Named) -> dict[str, sp.Expr]:
 
 
 def parameter_value(name: sp.Symbol, value: Formula) -> sp.Expr:
-    if isinstance(value, str) and formula(f"the parameter {name}", value).free_symbols:
+    if isinstance(value, str) and located(f"the parameter {name}", value, Scope()).free_symbols:
         raise InputError(
             f"The parameter {name} is {value[:60]!r}, which is not a number. A formula in other "
             "names belongs under definitions."
@@ -123,8 +136,8 @@ def parameter_value(name: sp.Symbol, value: Formula) -> sp.Expr:
     return _inputs.exact_number(f"The parameter {name}", value)
 
 
-def latex_symbols(given: Named) -> dict[str, str]:
+def latex_symbols(given: Named, known: Container[str] = ()) -> dict[str, str]:
     return {
         name.name: checked_symbol(name.name, text)
-        for name, text in by_symbol("latex", given).items()
+        for name, text in by_symbol("latex", given, known).items()
     }

@@ -15,9 +15,9 @@ from .._files.csv_writing import cells, encoded, header, lines
 from ..numeric.arrays import Columns
 from ..numeric.errors import InputError
 from .job import Job
+from .same_model import describes
 
 _DIFFERENCES = {
-    "model": "model",
     "fixed": "settings",
     "rtol": "tolerance",
     "points": "points",
@@ -77,6 +77,8 @@ class ScanFile:
             changed = [
                 word for key, word in _DIFFERENCES.items() if earlier.get(key) != self._record[key]
             ]
+            if not describes(earlier.get("model"), self._job.setup):
+                changed.insert(0, "model")
             if changed:
                 raise InputError(
                     f"{path} holds a scan with different {' and '.join(changed)}. Choose another "

@@ -16,7 +16,7 @@ from .._pipeline.stages import count_caveats, run
 from .._sources.setup import Setup
 from ..numeric.arrays import Columns
 from ..numeric.errors import InputError
-from ..symbolic.language.names import symbol
+from ..symbolic.language.keys import symbol
 
 _WALL_SPELLINGS = dict.fromkeys(("vwall", "vw", "xiw", "wallspeed", "wallvelocity"), "v_wall")
 _MODEL_SPELLINGS = dict.fromkeys(("tn", "tnuc", "tnucl"), "T_n")
@@ -28,7 +28,10 @@ Caveats = dict[str, int]
 def input_name(setup: Setup | None, column: str) -> str | None:
     """The input that a column sets, if any. Only parameters are case-sensitive."""
     try:
-        name = symbol("_".join(column.split())).name
+        name = symbol(
+            column if "\\" in column else "_".join(column.split()),
+            setup.source.parameters if setup else (),
+        ).name
     except InputError:
         return None
     if setup and name in setup.source.parameters:

@@ -11,7 +11,8 @@ from functools import partial
 import mpmath as mp
 import numpy as np
 
-from ..arrays import Number
+from ..arrays import EPSILON, Number
+from . import spectral
 from .thermal import precise_thermal_function, thermal_function
 
 # Stands in for a mass that is exactly zero, so that 0*log(0) takes its limit.
@@ -78,6 +79,40 @@ class Floats:
         # At z = 1, a vanishing mass, the low orders diverge but their factors vanish.
         return _through_mpmath(mp.polylog, order, np.where(z == 1, 1 - 1e-16, z))
 
+    def sech(self, x: Number) -> Number:
+        return 1 / np.cosh(x)
+
+    def erf(self, x: Number) -> Number:
+        from scipy.special import erf
+
+        return erf(x)
+
+    def erfc(self, x: Number) -> Number:
+        from scipy.special import erfc
+
+        return erfc(x)
+
+    def gamma(self, x: Number) -> Number:
+        from scipy.special import gamma
+
+        return gamma(x)
+
+    def polygamma(self, order: int, x: Number) -> Number:
+        from scipy.special import polygamma
+
+        return polygamma(order, _only_real(x))
+
+    def eigensystem(self, *upper: Number) -> Number:
+        return spectral.eigensystem([_only_real(entry) for entry in upper])
+
+    def turned(self, basis: Number, *upper: Number) -> Number:
+        return spectral.turned(basis, upper)
+
+    def quotients(self, *columns: Number) -> Number:
+        return spectral.quotients(columns, EPSILON)
+
+    coupling = staticmethod(spectral.coupling)
+
     def zeta(self, s: Number, derivative: int) -> Number:
         return _through_mpmath(partial(mp.zeta, derivative=derivative), s)
 
@@ -100,7 +135,7 @@ class Precise:
     """The same functions for single mpmath numbers."""
 
     def __init__(self) -> None:
-        for name in (*ELEMENTARY, "re", "polylog"):
+        for name in (*ELEMENTARY, "re", "polylog", "sech", "erf", "erfc", "gamma", "polygamma"):
             setattr(self, name, getattr(mp, name))
 
     def radicand(self, x: Number) -> Number:
@@ -123,3 +158,14 @@ class Precise:
 
     def zeta(self, s: Number, derivative: int) -> Number:
         return mp.zeta(s, derivative=derivative)
+
+    def eigensystem(self, *upper: Number) -> Number:
+        return spectral.precise_eigensystem(upper)
+
+    def turned(self, basis: Number, *upper: Number) -> Number:
+        return spectral.turned(basis, upper)
+
+    def quotients(self, *columns: Number) -> Number:
+        return spectral.quotients(columns, +mp.eps)
+
+    coupling = staticmethod(spectral.coupling)

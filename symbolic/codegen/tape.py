@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from itertools import combinations_with_replacement, count
 
 import sympy as sp
 
 from ...numeric.errors import InputError
-from ..language.functions import ThermalFunction, re
+from ..language.functions import ThermalFunction, re, step
+from ..language.spectral import EigenSum, at
 
 # A value and its derivatives, keyed by the sorted indices of the variables. Zeros are left out.
 Jet = dict[tuple[int, ...], sp.Expr]
@@ -68,6 +69,11 @@ class Tape:
             self.steps[value] = self._slot()
         return self.steps[value]
 
+    def _emit_several(self, value: sp.Expr, results: int) -> sp.Tuple:
+        if value not in self.steps:
+            self.steps[value] = sp.Tuple(*(self._slot() for _ in range(results)))
+        return self.steps[value]
+
     def _slot(self) -> sp.Symbol:
         return sp.Symbol(f"t{next(self._numbers)}")
 
@@ -86,10 +92,14 @@ class Tape:
             return self.jet(self._definitions[node])
         if node.is_Atom or (node.is_number and node.is_extended_real):
             return {(): self._constant(node)}
+        if isinstance(node, EigenSum):
+            return self._eigen_sum(node)
         if node.is_Add:
             return self.total(map(self.jet, node.args))
         if node.is_Mul or isinstance(node, sp.besselk):
-            return self._product(map(self.jet, sp.Mul.make_args(_finite_bessels(node))))
+            return self._product(
+                map(self.jet, _without_overflow(sp.Mul.make_args(_finite_bessels(node))))
+            )
         if node.is_Pow:
             return self._power(node.base, node.exp)
         if isinstance(node, sp.Max | sp.Min):
@@ -128,6 +138,8 @@ class Tape:
         return self._emit(call("radicand", inner[()]))
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Jet:
+        if isinstance(base, sp.cosh) and exponent.is_Integer and exponent < 0:
+            return self.jet(sp.Pow(sp.sech(*base.args, evaluate=False), -exponent, evaluate=False))
         inner = self.jet(base)
         if exponent.is_Integer:
             u, n = inner[()], int(exponent)
@@ -162,6 +174,12 @@ class Tape:
         if isinstance(node, re | sp.Abs):
             factor = ONE if isinstance(node, re) else self._emit(call("unsign", u))
             return {key: self._emit(call("re", factor * value)) for key, value in inner.items()}
+        if isinstance(node, step):
+            return {(): self._emit(call("step", u))}
+        if isinstance(node, sp.erf | sp.erfc):
+            bell = self._constant(2 / sp.sqrt(sp.pi)) * call("exp", -(u**2))
+            slope = self._emit(bell if isinstance(node, sp.erf) else -bell)
+            return self._chain(inner, call(str(node.func), u), slope, -2 * u * slope)
         if isinstance(node, sp.log):
             r = self._radicand(inner)
             return self._chain(inner, call("log", r), 1 / r, -1 / r**2)
@@ -185,11 +203,47 @@ class Tape:
                 f"{node.func} itself, or with its high-temperature series."
             )
         self.radicands[inner[()]] = None
-        triple = call("thermal", inner[()], sp.Integer(int(node.fermion)))
-        if triple not in self.steps:
-            self.steps[triple] = sp.Tuple(self._slot(), self._slot(), self._slot())
-        values = [*self.steps[triple], sp.nan, sp.nan, sp.nan]
+        triple = self._emit_several(call("thermal", inner[()], sp.Integer(int(node.fermion))), 3)
+        values = [*triple, sp.nan, sp.nan, sp.nan]
         return self._chain(inner, *values[min(node.order, 3) :][:3])
+
+    def _eigen_sum(self, node: EigenSum) -> Jet:
+        """Each term is differentiated with its eigenvalue as one more variable.
+
+        The motion of the eigenvalues then enters by the theorem of Daleckii and Krein, which
+        divides by no gap between them that it cannot resolve.
+        """
+        term, matrix = node.args
+        count, own = len(matrix.args), len(self.variables)
+        upper = [self.jet(entry) for n, row in enumerate(matrix.args) for entry in row.args[n:]]
+        system = call("eigensystem", *(entry[()] for entry in upper))
+        basis, *eigenvalues = self._emit_several(system, count + 1)
+        terms = []
+        for eigenvalue in eigenvalues:
+            self._jets[eigenvalue_name := sp.Dummy()] = {(): eigenvalue, (own,): ONE}
+            terms.append(self.jet(at(term, eigenvalue_name)))
+        turned, moves = {}, {}
+        for key in sorted({key for entry in upper for key in entry if key}):
+            change = call("turned", basis, *(entry.get(key, ZERO) for entry in upper))
+            turned[key], *moves[key] = self._emit_several(change, count + 1)
+        parts = defaultdict(list)
+        for n, jet in enumerate(terms):
+            for key, value in jet.items():
+                if own not in key:
+                    parts[key].append(value)
+                elif key != (own, own):
+                    for motion in (each for each in moves if len(key + each) <= 3):
+                        twice = 2 if key[:-1] == motion else 1
+                        parts[tuple(sorted(key[:-1] + motion))].append(
+                            twice * value * moves[motion][n]
+                        )
+        slopes = [key for key in turned if len(key) == 1]
+        if slopes:
+            columns = (jet.get(key, ZERO) for key in ((own,), (own, own)) for jet in terms)
+            weights = self._emit(call("quotients", *eigenvalues, *columns))
+            for one, other in combinations_with_replacement(slopes, 2):
+                parts[one + other].append(call("coupling", weights, turned[one], turned[other]))
+        return {key: self._sum(values) for key, values in parts.items()}
 
 
 class _Bessel(sp.Function):
@@ -208,6 +262,21 @@ def _finite_bessels(product: sp.Expr) -> sp.Expr:
             for f in sp.Mul.make_args(product)
         )
     )
+
+
+def _without_overflow(factors: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """With cosh/sinh as 1/tanh, which is finite for any argument."""
+    powers = dict(factor.as_base_exp() for factor in factors)
+    found = list(factors)
+    for base, exponent in powers.items():
+        if (
+            isinstance(base, sp.cosh)
+            and exponent.is_Integer
+            and powers.get(sp.sinh(*base.args)) == -exponent
+        ):
+            found.remove(base**exponent)
+            found[found.index(sp.sinh(*base.args) ** -exponent)] = sp.tanh(*base.args) ** -exponent
+    return found
 
 
 def _with_calls(formula: sp.Expr, x: sp.Symbol, value: sp.Expr) -> sp.Expr:

@@ -48,6 +48,29 @@ class re(sp.Function):
         return None
 
 
+class step(sp.Function):
+    """0 below zero, 1 above it and 1/2 at it. Away from the jump its derivative is 0."""
+
+    nargs = 1
+    is_real = is_nonnegative = True
+
+    @classmethod
+    def eval(cls, argument: sp.Expr) -> sp.Expr | None:
+        if argument.is_zero:
+            return sp.S.Half
+        return sp.S.One if argument.is_positive else sp.S.Zero if argument.is_negative else None
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.S.Zero
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return None
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        call = rf"\operatorname{{step}}\left({printer._print(self.args[0])}\right)"
+        return call if exp is None else f"{call}^{{{exp}}}"
+
+
 class ThermalFunction(sp.Function):
     """`J(y)` with y = m^2/T^2, and `J(y, n)` for its n-th derivative. For y < 0, the real part."""
 

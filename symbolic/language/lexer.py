@@ -4,213 +4,315 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from typing import Any, NamedTuple, NoReturn
 
 import sympy as sp
 
-from ...numeric.errors import InputError
-from . import names
-from .limits import DEEPEST_NESTING, LARGEST_EXPONENT, LARGEST_ORDER, MOST_CHARACTERS, MOST_DIGITS
-from .vocabulary import CONSTANTS, FUNCTIONS, MODULE_CONSTANTS, RESERVED
+from . import layout, names, sums
+from .differentials import differentials
+from .limits import DEEPEST_NESTING, MOST_UNFOLDED
+from .numbers import read_number
+from .passage import Passage
+from .scope import Scope
+from .tokens import DIFFERENTIAL, LIST, TERM, Token
+from .words import Words
 
-_SKIPPED = (
-    r"(?:[\s\u200b\ufeff\u2060\u2062~&$]|\#.*|\(\*[^*][\s\S]{0,2000}?\*\)|\\[,;:! \\\n\r]"
-    r"|\\(?:left|right)\.|\\(?:left|right|[bB]igg?[lr]?|q?quad|nonumber|notag|displaystyle"
-    r"|rm|cal|it)(?![A-Za-z]))*+"
-)
-_GAP = re.compile(_SKIPPED)
-_OPENING = re.compile(_SKIPPED + r"(?:[(\[{]|\\\{)")
-_NUMBER = re.compile(
-    r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:`{1,2}[0-9]*\.?[0-9]*)?"
-    r"(?:([eEdD]|\*\^)([+\-−]?[0-9]+))?"
-)
-_FACTORIAL = re.compile("!(?!=)")
-_MODULE = re.compile(
-    r"(?:np|numpy|math|cmath|sp|sympy|mp|mpmath|(?:scipy\.)?special)\.(?=[A-Za-z])"
-)
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FRACTION = re.compile(r"\\[dtc]?frac(?![A-Za-z])")
-_ROOT_INDEX = re.compile(r"\\sqrt\s*\[\s*([1-9])\s*\]")
+_ROOT = re.compile(r"\\sqrt(?![A-Za-z])(?:\s*\[\s*([1-9][0-9]?)\s*\])?")
+_MATRIX = re.compile(r"\\begin\{[pb]?matrix\}|\\begin\{array\}\s*\{\s*(?:[lcr]\s*){2,}\}")
+_IN_MATRIX = re.compile(
+    rf"(?P<cell>&)|(?P<end>(?:{layout.LINE_BREAK}\s*)?\\end\{{(?:[pb]?matrix|array)\}})"
+    rf"|(?P<row>{layout.LINE_BREAK})"
+)
+_EMPTY = re.compile(r"\{\s*\}")
+RELATION = (
+    r"[<>=!:]=|(?<!-)>|[<=≤≥≠≈≃≡]|\\(?:[lgn]eq?|[lg]t|approx|simeq|equiv|[lg]eqslant)(?![A-Za-z])"
+)
 _SIGNS = {
     "POWER": r"\*\*|\^",
     "TIMES": r"[*×·⋅∗∙]|\\(?:cdot|times|ast)(?![A-Za-z])",
+    "RULE": r"//?\.(?![0-9])|->|→",
     "DIVIDE": r"[/÷∕⁄]",
+    "OVER": r"\\over(?![A-Za-z])",
     "PLUS": r"\+",
     "MINUS": r"[-−–‐‑]",
-    "COMMA": ",",
-    "OPEN": r"[(\[{]|\\\{|\\lvert",
-    "CLOSE": r"[)\]}]|\\\}|\\rvert",
-    "BAR": r"\|",
-    "RELATION": r"[<>=!]=|[<>=≤≥≠]|\\(?:[lgn]eq?|[lg]t)(?![A-Za-z])",
+    "COMMA": "[,;]",
+    "OPEN": r"[(\[{]|\\\{|\\lvert|\\lbrace|\\lbrack",
+    "CLOSE": r"[)\]}]|\\\}|\\rvert|\\rbrace|\\rbrack",
+    "BAR": r"\||\\vert(?![A-Za-z])",
+    "RELATION": RELATION,
 }
 _SIGN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _SIGNS.items()))
-_CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "|": "|", "\\lvert": "\\rvert"}
-_ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "SUPERSCRIPT")
-
-
-class Token(NamedTuple):
-    kind: str
-    value: Any
-    start: int
-    end: int
-
-
-def pointing(text: str, place: int, message: str) -> str:
-    """The message, then the line of `text` with a caret under `place`."""
-    first = text.rfind("\n", 0, place) + 1
-    last = text.find("\n", place) % (len(text) + 1)
-    start, end = max(first, place - 40), min(last, place + 36)
-    line = "".join(c if c.isprintable() else " " for c in text[start:end])
-    lead = "..." if start > first else ""
-    trail = "..." if end < last else ""
-    where = f" (line {text.count(chr(10), 0, place) + 1})" if "\n" in text.strip() else ""
-    return f"{message}{where}\n    {lead}{line}{trail}\n    {' ' * (len(lead) + place - start)}^"
-
-
-def refuse(text: str, place: int, message: str) -> NoReturn:
-    raise InputError(pointing(text, place, message)) from None
+_SAME_BRACKET = {
+    r"\lbrace": r"\{", r"\rbrace": r"\}", r"\lbrack": "[", r"\rbrack": "]",
+    r"\lvert": "|", r"\rvert": "|", r"\vert": "|",
+}  # fmt: skip
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "|": "|", LIST: r"\end{pmatrix}"}
+_ENDS_OPERAND = ("NUMBER", "NAME", "CONSTANT", "CLOSE", "SUPERSCRIPT")
 
 
 class Lexer:
-    def __init__(self, text: str) -> None:
-        if len(text) > MOST_CHARACTERS:
-            raise InputError(
-                f"The formula has {len(text):,} characters; the limit is {MOST_CHARACTERS:,}. "
-                "Name its repeated parts as definitions."
-            )
-        self._text, self._at = text, 0
-        self._open: list[Token] = []
-        self._previous = Token("START", None, 0, 0)
-        # For each \frac that is being read: its bracket depth, and the arguments still to come.
-        self._fractions: list[list[int]] = []
+    """A printed sum is written out here, since its index changes which names the letters make."""
 
-    def __iter__(self) -> Iterator[Token]:
-        while True:
-            self._at = _GAP.match(self._text, self._at).end()  # type: ignore[union-attr]
-            if self._at == len(self._text):
-                break
-            for token in self._read():
-                self._previous, self._at = token, max(token.end, self._at)
-                yield token
+    def __init__(
+        self, passage: Passage, scope: Scope, start: int = 0, end: int | None = None
+    ) -> None:
+        self._passage, self._scope = passage, scope
+        self._text, self._at = passage.text[:end], start
+        self._tokens: list[Token] = []
+        self._open: list[Token] = []
+        # For each command that takes arguments: its bracket depth, and how many are still to come.
+        self._commands: list[list[int]] = []
+        self._indices: dict[str, str] = {}
+        self._finished_indices: set[str] = set()
+        self._words = Words(passage, scope, self._indices)
+        self._differentials = differentials(passage, scope)
+
+    def tokens(self) -> list[Token]:
+        while self._has_more():
+            self._read()
         if self._open:
             bracket = self._open[-1]
             message = f"This bracket is never closed. Add {_CLOSERS[bracket.value]!r}."
-            refuse(self._text, bracket.start, message)
+            self._passage.refuse(bracket.start, message)
+        return self._tokens
 
-    def _read(self) -> list[Token]:
-        text, at = self._text, self._at
-        if self._takes_fraction_argument() and text[at].isascii() and text[at].isalnum():
-            # \frac12 and \frac ab take one character each.
-            if text[at].isdigit():
-                return [Token("NUMBER", sp.Integer(text[at]), at, at + 1)]
-            return [Token("NAME", sp.Symbol(text[at]), at, at + 1)]
-        if match := _NUMBER.match(text, at):
-            return [self._number(match)]
-        if match := _SIGN.match(text, at):
-            return [self._sign(str(match.lastgroup), match)]
-        if match := _SUPERSCRIPT.match(text, at):
-            digits = unicodedata.normalize("NFKC", match[0][:9]).replace("−", "-")
-            return [Token("SUPERSCRIPT", sp.Integer(digits), at, match.end())]
-        if match := _FRACTION.match(text, at):
-            self._fractions.append([len(self._open), 2])
-            return [Token("FRACTION", None, at, match.end())]
-        if match := _ROOT_INDEX.match(text, at):
-            return [Token("FUNCTION", sp.Rational(1, int(match[1])), at, match.end())]
-        if text[at] == "√":
-            return [Token("FUNCTION", "sqrt", at, at + 1)]
-        if "VULGAR" in unicodedata.name(text[at], ""):
-            if self._previous.kind == "NUMBER":
-                refuse(text, at, "A mixed fraction could be a sum or a product. Write + or *.")
-            above, below = unicodedata.normalize("NFKC", text[at]).split("⁄")
-            return [Token("NUMBER", sp.Rational(int(above), int(below)), at, at + 1)]
-        return self._word()
+    @property
+    def _previous(self) -> Token:
+        return self._tokens[-1] if self._tokens else Token("START", None, 0, 0)
 
-    def _takes_fraction_argument(self) -> bool:
-        if not self._fractions or self._fractions[-1][0] != len(self._open):
+    @property
+    def _in_matrix(self) -> bool:
+        return self._enclosing == LIST
+
+    @property
+    def _enclosing(self) -> str | None:
+        """The innermost bracket that was typed."""
+        return next((each.value for each in reversed(self._open) if each.value != TERM), None)
+
+    def _has_more(self) -> bool:
+        """Move past the layout."""
+        text = self._text
+        while True:
+            self._at = layout.skip(
+                text, self._at, layout.CELL_GAP if self._in_matrix else layout.GAP
+            )
+            if self._in_matrix or self._starts_matrix() or self._awaits_argument():
+                break
+            if not (match := layout.ARRAY.match(text, self._at) or _EMPTY.match(text, self._at)):
+                break
+            self._at = match.end()
+        if self._at == len(text):
             return False
-        self._fractions[-1][1] -= 1
-        if not self._fractions[-1][1]:
-            self._fractions.pop()
+        return (
+            bool(self._open) or text[self._at] not in ".,;\\" or not layout.is_tail(text, self._at)
+        )
+
+    def _emit(self, kind: str, value: object, end: int) -> None:
+        self._add(Token(kind, value, self._at, end))
+
+    def _add(self, *tokens: Token) -> None:
+        self._tokens += tokens
+        self._at = max(self._at, tokens[-1].end)
+        if len(self._tokens) > len(self._text) + MOST_UNFOLDED:
+            message = (
+                f"With its sums written out, this has over {MOST_UNFOLDED:,} parts. Shorten it."
+            )
+            self._passage.refuse(self._at - 1, message)
+
+    def _read(self) -> None:
+        text, at = self._text, self._at
+        character = text[at]
+        is_argument = self._takes_argument()
+        if at in self._differentials:
+            self._emit("CONSTANT", DIFFERENTIAL, self._differentials[at])
+        elif (
+            is_argument
+            and character.isascii()
+            and character.isalnum()
+            and character not in self._indices
+        ):
+            # \frac12 and \sqrt ab take one character each.
+            kind = "NUMBER" if character.isdigit() else "NAME"
+            self._emit(kind, sp.Integer(character) if character.isdigit() else character, at + 1)
+        elif self._in_matrix and (match := _IN_MATRIX.match(text, at)):
+            self._matrix_sign(match)
+        elif number := read_number(self._passage, self._scope, at, self._previous):
+            self._add(number)
+        elif (match := _SIGN.match(text, at)) and not (
+            character == "{" and self._words.starts_at(at)
+        ):
+            self._sign(str(match.lastgroup), match)
+        elif match := _SUPERSCRIPT.match(text, at):
+            digits = unicodedata.normalize("NFKC", match[0][:9]).replace("−", "-")
+            self._emit("SUPERSCRIPT", sp.Integer(digits), match.end())
+        elif character not in "\\√∑" or not self._command():
+            self._word()
+
+    def _command(self) -> bool:
+        text, at = self._text, self._at
+        if match := _FRACTION.match(text, at):
+            self._commands.append([len(self._open), 2])
+            self._emit("FRACTION", None, match.end())
+        elif match := _ROOT.match(text, at):
+            self._commands.append([len(self._open), 1])
+            self._emit("ROOT", sp.Rational(1, int(match[1] or 2)), match.end())
+        elif text[at] == "√":
+            self._emit("FUNCTION", "sqrt", at + 1)
+        elif match := sums.SUM.match(text, at):
+            self._sum(sums.limits_at(text, match.end()))
+        elif match := self._starts_matrix():
+            self._open_bracket(LIST, at)
+            self._open_bracket(LIST, match.end())
+        else:
+            return False
         return True
 
-    def _number(self, match: re.Match[str]) -> Token:
-        digits, marker, exponent = match.groups()
-        text, at = self._text, match.start()
-        if digits[0] == "." and self._previous.kind in _ENDS_OPERAND and self._previous.end == at:
-            refuse(text, at, "This point is out of place. Write * for a product.")
-        if marker in ("d", "D") and "." not in digits:
-            message = f"This could be {digits}e{exponent} or a product with {marker}. Write e or *."
-            refuse(text, at, message)
-        if len(digits) > MOST_DIGITS or len(exponent or "") > 6:
-            refuse(text, at, f"A number may have at most {MOST_DIGITS} digits. Shorten it.")
-        power = int((exponent or "0").replace("−", "-"))
-        if abs(power) > LARGEST_EXPONENT:
-            refuse(text, at, f"An exponent may be at most {LARGEST_EXPONENT}. Use a smaller one.")
-        whole, _, decimals = digits.partition(".")
-        value = sp.Integer(whole + decimals) * sp.Integer(10) ** (power - len(decimals))
-        if not _FACTORIAL.match(text, match.end()):
-            return Token("NUMBER", value, at, match.end())
-        if not (match[0].isdigit() and value <= LARGEST_ORDER):
-            refuse(
-                text, at, f"A factorial needs a whole number up to {LARGEST_ORDER}. Write it out."
-            )
-        return Token("NUMBER", sp.factorial(value), at, match.end() + 1)
+    def _word(self) -> None:
+        tokens = self._words.read(self._at)
+        name = tokens[0].value
+        if tokens[0].kind == "NAME" and self._finished_indices and name not in self._scope:
+            strays = self._finished_indices.intersection(name.split("_")[1:]) - {*self._indices}
+            if strays and not any(label in strays for label in self._indices.values()):
+                message = (
+                    f"{name} carries the index of a sum that has ended. Put brackets around "
+                    f"its terms."
+                )
+                self._passage.refuse(self._at, message)
+        self._add(*tokens)
 
-    def _sign(self, kind: str, match: re.Match[str]) -> Token:
-        text, at = self._text, match.start()
+    def _awaits_argument(self) -> bool:
+        return bool(self._commands) and self._commands[-1][0] == len(self._open)
+
+    def _takes_argument(self) -> bool:
+        if not self._awaits_argument():
+            return False
+        self._commands[-1][1] -= 1
+        if not self._commands[-1][1]:
+            self._commands.pop()
+        return True
+
+    def _closes_bars(self) -> bool:
+        inside = bool(self._open) and self._open[-1].value == "|"
+        return inside and self._previous.kind in _ENDS_OPERAND
+
+    def _sign(self, kind: str, match: re.Match[str]) -> None:
+        at, sign = match.start(), _SAME_BRACKET.get(match[0], match[0])
+        if kind == "RULE":
+            self._passage.refuse(at, "Rules apply to the whole formula: formula /. {a -> b}.")
         if kind == "BAR":
-            inside = bool(self._open) and self._open[-1].value == "|"
-            kind = "CLOSE" if inside and self._previous.kind in _ENDS_OPERAND else "OPEN"
-        token = Token(kind, match[0], at, match.end())
+            kind = "CLOSE" if self._closes_bars() else "OPEN"
         if kind == "OPEN":
-            self._open.append(token)
-            if len(self._open) > DEEPEST_NESTING:
-                message = f"Brackets may nest {DEEPEST_NESTING} deep. Name a part as a definition."
-                refuse(text, at, message)
+            self._open_bracket(sign, match.end())
         elif kind == "CLOSE":
             if not self._open:
-                refuse(text, at, "This bracket closes nothing. Remove it, or open one before it.")
-            expected = _CLOSERS[self._open.pop().value]
-            if match[0] != expected:
-                refuse(text, at, f"This bracket does not match the open one. Write {expected!r}.")
-        return token
+                self._passage.refuse(
+                    at, "This bracket closes nothing. Remove it, or open one before it."
+                )
+            expected = _CLOSERS[self._open[-1].value]
+            if sign != expected:
+                self._passage.refuse(
+                    at, f"This bracket does not match the open one. Write {expected!r}."
+                )
+            self._close_bracket(match.end())
+        else:
+            self._emit(kind, sign, match.end())
 
-    def _word(self) -> list[Token]:
-        text, at = self._text, self._at
-        module = _MODULE.match(text, at)
-        word = names.read(text, module.end() if module else at)
-        if word is None:
-            refuse(text, at, _unexpected(text, at))
-        if module and word.name in MODULE_CONSTANTS:
-            return [Token("NAME", MODULE_CONSTANTS[word.name], at, word.end)]
-        bracket = _OPENING.match(text, word.end)
-        # `zeta (a + b)` and `K_1 (a + b)` are products of a symbol.
-        attached = bracket and (word.name in RESERVED or not text[word.end].isspace())
-        is_call = attached or (bracket and word.name[:2] not in ("ze", "K_"))
-        needs_no_bracket = (word.name in RESERVED or word.name == "Re") and (
-            word.is_command or text.startswith("|", word.end)
+    def _open_bracket(self, sign: str, end: int) -> None:
+        if len(self._open) == DEEPEST_NESTING:
+            message = f"Brackets may nest {DEEPEST_NESTING} deep. Name a part as a definition."
+            self._passage.refuse(self._at, message)
+        self._emit("OPEN", sign, end)
+        self._open.append(self._previous)
+
+    def _close_bracket(self, end: int) -> None:
+        self._emit("CLOSE", self._open.pop().value, end)
+
+    def _starts_matrix(self) -> re.Match[str] | None:
+        """An array is a matrix only in brackets; otherwise it lays an equation out."""
+        match = _MATRIX.match(self._text, self._at)
+        in_brackets = self._previous.kind == "OPEN" and self._previous.value in "(["
+        return match if match and (in_brackets or "array" not in match[0]) else None
+
+    def _matrix_sign(self, match: re.Match[str]) -> None:
+        if match["cell"]:
+            self._emit("COMMA", ",", match.end())
+            return
+        self._close_bracket(self._at)
+        if match["end"]:
+            self._close_bracket(match.end())
+        else:
+            self._emit("COMMA", ",", self._at)
+            self._open_bracket(LIST, match.end())
+
+    def _term(self) -> None:
+        """Read to the end of the product that starts here."""
+        depth, first = len(self._open), len(self._tokens)
+        while self._has_more() and not (len(self._open) == depth and self._ends_term(first)):
+            self._read()
+        if len(self._open) > depth:
+            self.tokens()
+
+    def _ends_term(self, first: int) -> bool:
+        match = _SIGN.match(self._text, self._at)
+        kind = match.lastgroup if match else None
+        if kind in ("PLUS", "MINUS"):
+            return len(self._tokens) > first and self._previous.kind in _ENDS_OPERAND
+        if kind == "BAR":
+            return self._enclosing == "|"
+        if self._in_matrix and _IN_MATRIX.match(self._text, self._at):
+            return True
+        return kind in ("CLOSE", "COMMA", "RELATION", "OVER")
+
+    def _enclosed_term(self, start: int) -> None:
+        self._open_bracket(TERM, start)
+        self._term()
+        self._add(Token("CLOSE", self._open.pop().value, self._previous.end, self._previous.end))
+
+    def _sum(self, limits: sums.Limits) -> None:
+        at = self._at
+        index, labels = (
+            sums.range_of(self._passage, limits, self._scope) if limits.lower else ("", None)
         )
-        if word.name in FUNCTIONS and (is_call or needs_no_bracket):
-            return [Token("FUNCTION", word.name, at, word.end)]
-        if word.name in RESERVED:
-            refuse(text, at, f"{word.name} is a function. Write {word.name}(...).")
-        if module:
-            refuse(text, at, f"{text[at : word.end]} is not a known function or constant.")
-        word = names.with_index(text, word)
-        value = CONSTANTS[word.name] if word.name in CONSTANTS else sp.Symbol(word.name)
-        tokens = [Token("NAME", value, at, word.end)]
-        if word.power is not None:
-            tokens.append(Token("SUPERSCRIPT", sp.Integer(word.power), word.end, word.end))
-        return tokens
+        if index in self._indices:
+            self._passage.refuse(at, f"{index} is the index of an enclosing sum too. Rename one.")
+        if labels is None and index:
+            labels = self._species(index, limits.end)
+        if labels is None:
+            # Over the entries of lists.
+            self._emit("FUNCTION", "sum", limits.end)
+            self._enclosed_term(limits.end)
+            return
+        self._open_bracket(TERM, limits.end)
+        for number, label in enumerate(labels):
+            if number:
+                self._emit("PLUS", "+", self._at)
+            self._at, self._indices[index] = limits.end, label
+            self._enclosed_term(limits.end)
+        del self._indices[index]
+        self._finished_indices.add(index)
+        self._add(Token("CLOSE", self._open.pop().value, self._previous.end, self._previous.end))
 
-
-def _unexpected(text: str, at: int) -> str:
-    if command := re.compile(r"\\(?:\[\w{1,40}\]|[A-Za-z]{1,40})").match(text, at):
-        return f"{command[0]} is not a known letter, function or sign. Write a plain name."
-    if not text[at].isprintable():
-        return (
-            f"The formula holds the control character {text[at]!r}. A backslash may have been "
-            "read as an escape: use single quotes in TOML, or r'...' in Python."
+    def _species(self, index: str, start: int) -> list[str] | None:
+        """For a sum that does not list them: those that the model declares, or None for lists."""
+        at, known, doubts = self._at, len(self._tokens), dict(self._passage.doubts)
+        self._at, self._indices[index] = start, sums.ANY_SPECIES
+        self._enclosed_term(start)
+        marker = names.suffix(sums.ANY_SPECIES)
+        indexed = [t.value for t in self._tokens[known:] if t.kind == "NAME" and marker in t.value]
+        del self._tokens[known:], self._indices[index]
+        self._at, self._passage.doubts = at, doubts
+        if all(name.replace(marker, names.suffix(index)) in self._scope for name in indexed):
+            return None
+        labels = sums.declared_species(indexed, self._scope)
+        if not labels:
+            self._passage.refuse(
+                at, rf"Say which species this sum runs over: \sum_{{{index}=W,Z,t}}."
+            )
+        listed = ",".join(labels)
+        self._passage.doubt(
+            at,
+            f"This sum is taken over {listed}, for which all its names are declared. To confirm or "
+            rf"change that, write \sum_{{{index}={listed}}}.",
         )
-    return f"{text[at]!r} has no meaning in a formula. Use names, numbers, + - * / ^ and brackets."
+        return labels

@@ -15,6 +15,10 @@ DEEPEST_NESTING = 64
 MOST_DIGITS = 1000
 LARGEST_EXPONENT = 1000
 LARGEST_ORDER = 20
+LONGEST_LIST = 1000
+LARGEST_MATRIX = 20
+# The parts that sums, calls, lists and derivatives may add.
+MOST_UNFOLDED = 200_000
 # For a formula with all its definitions written out.
 MOST_NODES = 20_000_000
 DEEPEST_TREE = 400
@@ -58,6 +62,8 @@ def _check_arguments(function: Any, arguments: tuple[sp.Expr, ...]) -> None:
             _check_bits(abs(sp.log(abs(base.evalf(5))) * exponent.evalf(5)))
     elif function is sp.Mul:
         _check_bits(sum(map(_bits, arguments)) // 2)
+    elif function is sp.gamma and arguments[0].is_number and abs(arguments[0]) > 200:
+        raise InputError("Gamma of a number is taken up to 200. Use a smaller one.")
     elif function in (sp.exp, sp.sinh, sp.cosh, sp.zeta):
         _check_exponent(arguments[0], sp.S.One)
         for logarithm in arguments[0].atoms(sp.log) if function is sp.exp else ():

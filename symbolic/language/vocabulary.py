@@ -10,8 +10,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...numeric.errors import InputError
-from .functions import Glaisher, Jb, Jf, re
-from .limits import LARGEST_ORDER, build
+from .folded import Diagonal, Eigenvalues, Hessian, Listed, Total
+from .functions import Glaisher, Jb, Jf, re, step
+from .limits import LARGEST_MATRIX, LARGEST_ORDER, LONGEST_LIST, build
 
 T = sp.Symbol("T")
 
@@ -20,6 +21,7 @@ class Function(NamedTuple):
     make: Callable[..., sp.Expr]
     fewest: int = 1
     most: int = 1
+    takes_order: bool = False
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -47,6 +49,66 @@ def _derivative(formula: sp.Expr, variable: sp.Expr, order: sp.Expr = sp.S.One) 
     return sp.Derivative(formula, (variable, _derivative_order(order)), evaluate=False)
 
 
+def _mathematica_derivative(formula: sp.Expr, *variables: sp.Expr) -> sp.Expr:
+    """D[V, x], D[V, {x, 2}] and the Hessian D[V, {{h, s}, 2}]."""
+    for each in variables:
+        variable, order = (
+            each.args if isinstance(each, Listed) and len(each.args) == 2 else (each, sp.S.One)
+        )
+        if isinstance(variable, Listed) and order == 2:
+            formula = _hessian(formula, variable)
+        else:
+            formula = _derivative(formula, variable, order)
+    return formula
+
+
+def _hessian(formula: sp.Expr, *variables: sp.Expr) -> sp.Expr:
+    listed = variables[0].args if isinstance(variables[0], Listed) else variables
+    if not all(each.is_Symbol for each in listed) or len(set(listed)) < len(listed):
+        raise InputError("A Hessian is taken in different names, as in hessian(V_0, h, s).")
+    return Hessian(formula, *listed)
+
+
+def _of_entries(kind: type[sp.Function], *entries: sp.Expr) -> sp.Expr:
+    return kind(entries[0] if len(entries) == 1 else Listed(*entries))
+
+
+def _ratio(above: type[sp.Function] | None, below: type[sp.Function], x: sp.Expr) -> sp.Expr:
+    return (build(above, x) if above else sp.S.One) * _power(build(below, x), sp.S.NegativeOne)
+
+
+_RATIOS = {
+    "coth": (sp.cosh, sp.sinh), "sech": (None, sp.cosh), "csch": (None, sp.sinh),
+    "cot": (sp.cos, sp.sin), "sec": (None, sp.cos), "csc": (None, sp.sin),
+}  # fmt: skip
+# A symbol may have one of these names too, and then it wins.
+_FURTHER = {
+    **{name: Function(partial(_ratio, *parts)) for name, parts in _RATIOS.items()},
+    "erf": Function(partial(build, sp.erf)),
+    "erfc": Function(partial(build, sp.erfc)),
+    "Gamma": Function(partial(build, sp.gamma)),
+    "step": Function(partial(build, step)),
+    "sign": Function(lambda x: 2 * build(step, x) - 1),
+    "square": Function(lambda x: _power(x, sp.Integer(2))),
+    "cube": Function(lambda x: _power(x, sp.Integer(3))),
+    "pow_4": Function(lambda x: _power(x, sp.Integer(4))),
+    "sum": Function(Total),
+    "eigenvalues": Function(Eigenvalues),
+    "hessian": Function(_hessian, 2, 1 + LARGEST_MATRIX),
+    "diag": Function(partial(_of_entries, Diagonal), 1, LONGEST_LIST),
+    "D": Function(_mathematica_derivative, 2, LARGEST_ORDER),
+    "O": Function(sp.Function("O")),
+}
+_FURTHER_SPELLINGS = {
+    **{name.capitalize(): name for name in (*_RATIOS, "erf", "erfc", "sign", "eigenvalues")},
+    **dict.fromkeys(("theta", "Theta", "Heaviside", "HeavisideTheta", "UnitStep"), "step"),
+    **dict.fromkeys(("eig", "eigvalsh"), "eigenvalues"),
+    "sgn": "sign", "Total": "sum", "DiagonalMatrix": "diag", "Hessian": "hessian",
+}  # fmt: skip
+_FURTHER.update({spelling: _FURTHER[name] for spelling, name in _FURTHER_SPELLINGS.items()})
+YIELDING = set(_FURTHER)
+CLAIMS_ONLY = {"O"}
+
 _PLAIN = {
     "exp": sp.exp, "abs": sp.Abs, "re": re, "zeta": sp.zeta,
     "sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "asin": sp.asin, "acos": sp.acos, "atan": sp.atan,
@@ -63,13 +125,14 @@ FUNCTIONS = {
     "log10": Function(lambda x: _logarithm(x, sp.Integer(10))),
     "min": Function(partial(build, sp.Min), 2, 8),
     "max": Function(partial(build, sp.Max), 2, 8),
-    "Jb": Function(partial(_thermal, Jb), 1, 2),
-    "Jf": Function(partial(_thermal, Jf), 1, 2),
+    "Jb": Function(partial(_thermal, Jb), 1, 2, takes_order=True),
+    "Jf": Function(partial(_thermal, Jf), 1, 2, takes_order=True),
     "besselk": Function(partial(build, sp.besselk), 2, 2),
     "polylog": Function(partial(build, sp.polylog), 2, 2),
     **{f"K_{n}": Function(partial(build, sp.besselk, sp.Integer(n))) for n in range(5)},
     **{f"Li_{n}": Function(partial(build, sp.polylog, sp.Integer(n))) for n in range(1, 6)},
     "diff": Function(_derivative, 2, 3),
+    **_FURTHER,
 }
 _INVERSES = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _SPELLINGS = {
@@ -79,15 +142,29 @@ _SPELLINGS = {
     **{f"J{gap}{kind}": f"J{kind.lower()}" for gap in ("", "_") for kind in "bBfF"},
     **dict.fromkeys(("BesselK", "kn", "kv"), "besselk"),
     "ln": "log", "log_10": "log10", "Power": "pow", "power": "pow", "PolyLog": "polylog",
-    "real": "re", "fabs": "abs", "minimum": "min", "maximum": "max",
+    "Re": "re", "real": "re", "fabs": "abs", "minimum": "min", "maximum": "max",
 }  # fmt: skip
 FUNCTIONS.update({spelling: FUNCTIONS[name] for spelling, name in _SPELLINGS.items()})
 
 # Without a bracket these are functions all the same; any other such word is then a symbol.
 RESERVED = {*_PLAIN, "sqrt", "log", "ln", "Log", "Sqrt", "Exp", "Jb", "Jf"} - {"zeta", "re"}
-SYMPY_FUNCTIONS = (*_PLAIN.values(), sp.log, sp.Min, sp.Max, Jb, Jf, sp.besselk, sp.polylog)
+SYMPY_FUNCTIONS = (
+    *_PLAIN.values(),
+    sp.log,
+    sp.Min,
+    sp.Max,
+    Jb,
+    Jf,
+    sp.besselk,
+    sp.polylog,
+    sp.erf,
+    sp.erfc,
+    sp.gamma,
+    step,
+)
 
 CONSTANTS = {"pi": sp.pi, "Pi": sp.pi, "EulerGamma": sp.EulerGamma, "Glaisher": Glaisher}
+PRINTED_CONSTANTS = {"gamma_E": sp.EulerGamma, "A_G": Glaisher}
 MODULE_CONSTANTS = {"pi": sp.pi, "e": sp.E, "E": sp.E, "euler_gamma": sp.EulerGamma}
 
 _LOWER = (

@@ -3,48 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import reduce
 from typing import Any
 
 import sympy as sp
 
+from ..language.folded import Listed
 from ..language.functions import ThermalFunction
 from ..language.limits import build, size
+from ..language.spectral import EIGENVALUE, EigenSum
 from ..language.vocabulary import T
+from .derivatives import real_derivative
 from .theory import Theory, written_out
 
 _SHORT_ENOUGH_TO_INLINE = 12
 
 
-def real_derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-    """The derivative for real symbols, which matters for abs, min and max."""
-    if not formula.has(sp.Abs, sp.Max, sp.Min):
-        return formula.diff(variable)
-    smooth = formula.replace(lambda node: isinstance(node, sp.Max | sp.Min), _through_abs)
-    return smooth.replace(sp.Abs, _RealAbs).diff(variable).replace(_RealAbs, sp.Abs)
-
-
-def _through_abs(extreme: sp.Expr) -> sp.Expr:
-    sign = 1 if isinstance(extreme, sp.Max) else -1
-    return reduce(lambda a, b: (a + b + sign * _RealAbs(a - b)) / 2, extreme.args)
-
-
-class _RealAbs(sp.Function):
-    """SymPy would differentiate abs of a symbol without assumptions as if it were complex."""
-
-    is_real = True
-
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        return self.args[0].diff(symbol) * self / self.args[0]
-
-
 class Calculus:
     """`named` grows by the derivatives of definitions; `origins` says what each is of."""
 
-    def __init__(self, theory: Theory) -> None:
+    def __init__(
+        self, theory: Theory, definitions: Mapping[sp.Symbol, sp.Expr] | None = None
+    ) -> None:
         self._theory = theory
-        self._taken = {str(s) for s in (*theory.variables, *theory.parameters, *theory.definitions)}
-        self.named: dict[sp.Symbol, sp.Expr] = dict(theory.definitions)
+        self._taken = {
+            str(s) for s in (*theory.variables, *theory.parameters, *theory.as_written.definitions)
+        }
+        self.named: dict[sp.Symbol, sp.Expr] = dict(
+            theory.definitions if definitions is None else definitions
+        )
         self.origins: dict[sp.Symbol, tuple[sp.Symbol, tuple[sp.Symbol, ...]]] = {}
         self._derivatives: dict[Any, sp.Expr] = {}
 
@@ -64,13 +50,14 @@ class Calculus:
         terms = []
         for term in sp.Add.make_args(formula):
             for symbol in sorted(term.free_symbols, key=str):
-                rate = (
-                    self.of_name(symbol, variable) if symbol in self.named else symbol == variable
-                )
-                if rate != 0 and rate is not False:
-                    slope = real_derivative(term, symbol)
-                    terms.append(slope if rate is True else slope * rate)
+                if (rate := self._rate(symbol, variable)) != 0:
+                    terms.append(real_derivative(term, symbol) * rate)
         return sp.Add(*terms)
+
+    def _rate(self, symbol: sp.Symbol, variable: sp.Symbol) -> sp.Expr:
+        if symbol in self.named:
+            return self.of_name(symbol, variable)
+        return sp.S.One if symbol == variable else sp.S.Zero
 
     def of_name(self, name: sp.Symbol, variable: sp.Symbol, inline: bool = True) -> sp.Expr:
         """The derivative of a named quantity: itself named, unless it is short."""
@@ -113,6 +100,9 @@ def at_point(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr |
                 done[node] = mild
             elif pole in arguments or _is_pole(node, arguments):
                 done[node] = pole
+            elif isinstance(node, EigenSum):
+                limit = _limit_of_sum(*arguments)
+                done[node] = pole if limit is None else limit
             elif node.is_Pow and not node.exp.is_Integer and size(arguments[0]) < 200:
                 done[node] = _with_temperature_outside(*arguments)
             else:
@@ -121,6 +111,15 @@ def at_point(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr |
 
     result = visit(formula)
     return None if result.has(mild, pole) else result
+
+
+def _limit_of_sum(term: sp.Expr, matrix: Listed, *directions: Listed) -> sp.Expr | None:
+    """A matrix that has become diagonal may put a zero into the term."""
+    diagonal = [row.args[n] for n, row in enumerate(matrix.args)]
+    if directions or any(e != 0 for n, row in enumerate(matrix.args) for e in row.args[:n]):
+        return EigenSum(term, matrix, *directions)
+    values = [at_point(term, {EIGENVALUE: entry}) for entry in diagonal]
+    return None if None in values else sp.Add(*values)
 
 
 def _with_temperature_outside(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 
 import sympy as sp
 
 from ...numeric.errors import InputError
 from ..language.limits import DEEPEST_TREE, MOST_NODES, Measure, substitute
+from ..language.scope import Scope
+from ..language.spectral import EigenSum
 from ..language.vocabulary import T
+from .unfolding import Written, in_order_of_use
 
 MOST_FIELDS = 20
 Point = tuple[sp.Expr, ...]
@@ -21,23 +23,31 @@ Point = tuple[sp.Expr, ...]
 class Theory:
     """Either `fields` with one formula, the free energy, or two pressures (symmetric, broken).
 
-    Formulas are kept as they were read, with definitions by name. Symbols carry no assumptions.
-    `phases` holds the field values that the user named for the symmetric and the broken phase.
+    Formulas keep their definitions by name, and hold no lists or calls; if any were typed,
+    `written` keeps them. Symbols carry no assumptions. `scope` says how text about the model is
+    read. `phases` holds the field values that the user named for the symmetric and the broken
+    phase.
     """
 
     formulas: tuple[sp.Expr, ...]
     fields: tuple[sp.Symbol, ...] = ()
     definitions: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     phases: tuple[Point, Point] | None = None
+    written: Written | None = None
+    scope: Scope = field(default_factory=Scope)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "definitions", _in_order_of_use(self.definitions))
+        object.__setattr__(self, "definitions", in_order_of_use(self.definitions, {}))
         self._check_size()
         self._check_names()
 
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
         return (T, *self.fields)
+
+    @property
+    def as_written(self) -> Written:
+        return self.written or Written(self.formulas, self.definitions)
 
     @cached_property
     def parameters(self) -> tuple[sp.Symbol, ...]:
@@ -74,6 +84,9 @@ class Theory:
                 known[node] = parts[0] if len(set(parts)) == 1 else 0
             elif node.is_Pow and node.exp.is_Integer:
                 known[node] = parts[0] ** abs(int(node.exp))
+            elif isinstance(node, EigenSum):
+                signs = [[1 if e == 0 else known[e] for e in row.args] for row in node.args[1].args]
+                known[node] = int(parts[0] == 1 and _is_a_change_of_signs(node.args[1], signs))
             elif isinstance(node, sp.Abs | sp.cos | sp.cosh):
                 known[node] = abs(parts[0])
             else:
@@ -134,21 +147,24 @@ class Theory:
             )
 
 
+def _is_a_change_of_signs(matrix: sp.Expr, parities: list[list[int]]) -> bool:
+    """Whether each entry's parity is s_i s_j, which leaves the eigenvalues as they are."""
+    rows = [row.args for row in matrix.args]
+    signs, waiting = {0: 1}, [0]
+    while waiting:
+        i = waiting.pop()
+        for j in (j for j, entry in enumerate(rows[i]) if entry != 0):
+            if j not in signs:
+                signs[j] = signs[i] * parities[i][j]
+                waiting.append(j)
+            if signs[i] * signs[j] != parities[i][j] or not parities[i][j]:
+                return False
+    return len(signs) == len(rows)
+
+
 def written_out(definitions: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
     """Each of some ordered definitions, with the earlier ones substituted."""
     done: dict[sp.Symbol, sp.Expr] = {}
     for name, formula in definitions.items():
         done[name] = substitute(formula, done)
     return done
-
-
-def _in_order_of_use(definitions: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
-    position = {name: place for place, name in enumerate(definitions)}
-    sorter: TopologicalSorter[sp.Symbol] = TopologicalSorter(dict.fromkeys(definitions, ()))
-    for name, formula in definitions.items():
-        sorter.add(name, *sorted(filter(position.__contains__, formula.free_symbols), key=str))
-    try:
-        return {name: definitions[name] for name in sorter.static_order()}
-    except CycleError as error:
-        circle = " -> ".join(map(str, error.args[1][::-1]))
-        raise InputError(f"These definitions are circular: {circle}. Break the circle.") from None

@@ -11,10 +11,12 @@ from ...numeric.thermo.potential import enthalpy_slope
 from ...numeric.thermo.strengths import pseudotrace, strengths
 from ..language.limits import size, substitute
 from ..language.parser import Relation
+from ..language.spectral import EigenSum
 from ..language.vocabulary import T
-from ..printing.latex import Style
 from ..printing.sheet import Section, Sheet
 from .calculus import Calculus, at_point
+from .folded_calculus import FoldedCalculus
+from .presentation import model_equations, style_of
 from .stationary import tidy_root
 from .theory import Theory, written_out
 from .tidy import length, tidy
@@ -230,6 +232,11 @@ class _Derivation:
         self._known = 0
         if theory.fields:
             self.F = self.calculus.define("F", theory.formulas[0])
+        # It gives the derivatives of F the same names, and is only printed.
+        self._folded = self.calculus
+        if theory.fields and theory.written:
+            self._folded = FoldedCalculus(theory)
+            self._folded.define("F", theory.written.formulas[0])
 
     def minimum(self, variable: sp.Symbol, mark: str) -> sp.Symbol:
         if (variable, mark) not in self.minima.values():
@@ -237,10 +244,15 @@ class _Derivation:
         return next(name for name, owner in self.minima.items() if owner == (variable, mark))
 
     def partial(self, *variables: sp.Symbol) -> sp.Expr:
-        name = self.F
-        for variable in variables:
-            name = name if name == 0 else self.calculus.of_name(name, variable, inline=False)
+        for calculus in (self._folded, self.calculus):
+            name = self.F
+            for variable in variables:
+                name = name if name == 0 else calculus.of_name(name, variable, inline=False)
         return name
+
+    @property
+    def origins(self) -> Mapping[sp.Symbol, tuple[sp.Symbol, tuple[sp.Symbol, ...]]]:
+        return {**self.calculus.origins, **self._folded.origins}
 
     def at(self, formula: sp.Expr, position: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr | None:
         if self._known != len(self.calculus.named):
@@ -252,15 +264,17 @@ class _Derivation:
         return formula
 
     def equation(self, name: sp.Expr, value: sp.Expr, named: sp.Expr | None) -> Relation:
-        short = named is None or (size(value) < 400 and length(value) <= _LONGEST_SHOWN)
+        short = named is None or (
+            size(value) < 400 and length(value) <= _LONGEST_SHOWN and not value.has(EigenSum)
+        )
         return Relation(name, "==", self.used(value if short else named))
 
     def printed_derivatives(self) -> list[Relation]:
         """The named derivatives that the printed equations use, directly or through others."""
-        named, wanted = self.calculus.named, set(self.printed)
+        named, wanted = self._folded.named, set(self.printed)
         for name in reversed(named):
             wanted |= named[name].free_symbols if name in wanted else set()
-        chosen = [name for name in self.calculus.origins if name in wanted]
+        chosen = [name for name in self._folded.origins if name in wanted]
         return [Relation(name, "==", tidy(named[name], self.theory.fields)) for name in chosen]
 
 
@@ -300,7 +314,7 @@ def derive(
     for left, sign, right in (line for section in sections for line in section.equations):
         if sign == "==" and left.is_Symbol:
             named.setdefault(str(left), right)
-    style = Style.of(latex, (*theory.fields, *work.minima), work.calculus.origins, work.minima)
+    style = style_of(theory, latex).derived(work.origins, work.minima)
 
     def write_out(formula: sp.Expr) -> sp.Expr:
         return substitute(formula, names)
@@ -344,9 +358,8 @@ def _model_section(
 ) -> Section:
     theory = work.theory
     heads = [work.F] if theory.fields else [symmetric.symbol["p"], broken.symbol["p"]]
-    pairs = [*zip(heads, theory.formulas, strict=True), *theory.definitions.items()]
     text = f"The {'free energy' if theory.fields else 'pressures'}, as read."
-    return Section("Model", text, [Relation(name, "==", formula) for name, formula in pairs])
+    return Section("Model", text, model_equations(theory, heads))
 
 
 def _phase_section(title: str, phase: _PhaseDerivation, work: _Derivation, remark: str) -> Section:

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from ..language.names import read as read_name
+from ..language.scope import Scope
+from ..language.vocabulary import VARIANTS
 from .escaping import GREEK_COMMANDS, escape
 from .ordering import Ordering
 
@@ -21,8 +25,14 @@ CONVENTIONS = {
     "w_minus_over_w_plus": "w_-/w_+",
     "CapitalPi": r"\Pi", "eps": r"\epsilon", "ell": r"\ell", "Tc": "T_c", "Tn": "T_n",
 }  # fmt: skip
-_MARKS = {"plus": "+", "minus": "-", "star": "*"}
+_MARKS = {"plus": "+", "minus": "-", "star": "*", "pm": r"\pm"}
+_FONTS = {"cal": "mathcal", "bf": "mathbf", "rm": "mathrm", "sf": "mathsf", "bb": "mathbb"}
 _ACCENTS = ("bar", "tilde", "hat")
+_OPERATORS = {
+    "log": r"\ln", "Min": r"\min", "Max": r"\max",
+    **{name: f"\\{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"a{name}": f"\\arc{name}" for name in ("sin", "cos", "tan")},
+}  # fmt: skip
 _GREEK_HEAD = re.compile("|".join(sorted(GREEK_COMMANDS, key=len, reverse=True)))
 
 
@@ -33,17 +43,55 @@ class Style:
     symbols: Mapping[str, str] = field(default_factory=dict)
     fields: tuple[sp.Symbol, ...] = ()
     derivatives: tuple[sp.Symbol, ...] = ()
+    # For a name that stands for a square: the LaTeX before and after the exponent.
+    squares: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
-    @classmethod
-    def of(
-        cls,
-        overrides: Mapping[str, str],
-        fields: Iterable[sp.Symbol],
+    def within(self, scope: Scope) -> Style:
+        """Squares and definitions that share a parameter's name are drawn as they were declared."""
+        symbols, squares = dict(self.symbols), dict(self.squares)
+        for name, declared in (*scope.bare.items(), *scope.applied.items()):
+            symbol = declared.symbol.name
+            if symbol == name or symbol in self.symbols:
+                continue
+            listed = ", ".join(self.symbol(each.name) for each in declared.arguments)
+            arguments = f"({listed})" if declared.arguments and name in scope.bare else ""
+            if declared.is_squared:
+                squares[symbol] = self.symbol(name), arguments
+            symbols[symbol] = (
+                self.symbol(name) + ("^{2}" if declared.is_squared else "") + arguments
+            )
+        return replace(self, symbols=symbols, squares=squares)
+
+    def distinguishing(self, names: Iterable[str]) -> Style:
+        """Where two names would look alike, one keeps the look and the others are spelled out."""
+        symbols = dict(self.symbols)
+        looks: set[str] = set()
+        for name in sorted(
+            set(names), key=lambda name: (name not in symbols, not self._reads_back(name), name)
+        ):
+            if _look(self.symbol(name)) in looks:
+                symbols[name] = _spelled_out(name)
+            looks.add(_look(symbols.get(name) or self.symbol(name)))
+        return replace(self, symbols=symbols)
+
+    def aliases(self, names: Iterable[str]) -> dict[str, str]:
+        """The LaTeX of each name that would not be read back as that name."""
+        names = list(names)
+        style = self.distinguishing(names)
+        return {style.symbol(name): name for name in names if not style._reads_back(name)}
+
+    def _reads_back(self, name: str) -> bool:
+        drawn = self.symbol(name)
+        word = read_name(drawn, 0)
+        return bool(word and word.name == name and word.end == len(drawn))
+
+    def derived(
+        self,
         derivatives: Mapping[sp.Symbol, tuple[sp.Symbol, tuple[sp.Symbol, ...]]],
         minima: Mapping[sp.Symbol, tuple[sp.Symbol, str]],
     ) -> Style:
         """The style of a derivation, whose own names are drawn from those of the model."""
-        symbols, draw = dict(overrides), cls(overrides).symbol
+        symbols, draw = dict(self.symbols), self.symbol
         for name, (variable, mark) in minima.items():
             stem = draw(variable.name)
             marked = f"({stem})_{mark}" if re.search("[_^]", stem) else f"{stem}_{mark}"
@@ -53,10 +101,22 @@ class Style:
             twice = len(marks) == 2 and marks[0] == marks[1]
             operator = marks[0] + "^2" if twice else "".join(marks)
             symbols[name.name] = f"{operator} {draw(base.name)}"
-        return cls(symbols, tuple(fields), tuple(derivatives))
+        return replace(
+            self, symbols=symbols, fields=(*self.fields, *minima), derivatives=tuple(derivatives)
+        )
 
     def symbol(self, name: str) -> str:
         return self.symbols.get(name) or CONVENTIONS.get(name) or _from_spelling(name)
+
+
+def _look(latex: str) -> str:
+    return re.sub(r"[{}\s]", "", latex)
+
+
+def _spelled_out(name: str) -> str:
+    if not name.isascii():
+        return rf"\mbox{{{escape(name)}}}"
+    return r"\mathrm{" + name.replace("_", r"\_") + "}"
 
 
 def _from_spelling(name: str) -> str:
@@ -69,6 +129,8 @@ def _from_spelling(name: str) -> str:
     if rest and (len(rest) == 1 or not rest[0].islower()) and stem not in GREEK_COMMANDS:
         stem, parts = stem[: -len(rest)], [rest, *parts]
     drawn = _word(stem, italic_up_to=1)
+    if parts[:1] and parts[0] in _FONTS and len(stem) == 1:
+        drawn = rf"\{_FONTS[parts.pop(0)]}{{{drawn}}}"
     for accent in (part for part in parts if part in _ACCENTS):
         drawn = rf"\{accent}{{{drawn}}}"
     labels = [_MARKS.get(p) or _word(p, 2) for p in parts if p and p not in (*_ACCENTS, "prime")]
@@ -77,7 +139,7 @@ def _from_spelling(name: str) -> str:
 
 
 def _word(word: str, italic_up_to: int) -> str:
-    if word in GREEK_COMMANDS:
+    if word in GREEK_COMMANDS or word in VARIANTS:
         return "\\" + word
     if not (word.isascii() and word.isalnum()):
         return rf"\mbox{{{escape(word)}}}"
@@ -99,8 +161,33 @@ class Printer(Ordering, LatexPrinter):
         call = rf"\operatorname{{Re}}\left({self._print(expr.args[0])}\right)"
         return call if exp is None else f"{call}^{{{exp}}}"
 
-    def _print_EulerGamma(self, expr: sp.Expr) -> str:
-        return r"\gamma_{\mathrm{E}}"
+    def _print_Function(self, expr: sp.Expr, exp: str | None = None) -> str:
+        inside = ", ".join(map(self._print, expr.args))
+        if isinstance(expr, AppliedUndef):
+            head = self._style.symbol(expr.name).partition("(")[0]
+            return rf"{head}\!\left({inside}\right)" + ("" if exp is None else f"^{{{exp}}}")
+        name = type(expr).__name__
+        head = _OPERATORS.get(name) or rf"\operatorname{{{name}}}"
+        return head + ("" if exp is None else f"^{{{exp}}}") + rf"\!\left({inside}\right)"
+
+    _print_log = _print_Min = _print_Max = _print_Function
+
+    def _print_ExpBase(self, expr: sp.Expr, exp: str | None = None) -> str:
+        before, self._within_fraction = self._within_fraction, True
+        drawn = rf"\mathrm{{e}}^{{{self._print(expr.args[0])}}}"
+        self._within_fraction = before
+        return drawn if exp is None else rf"\left({drawn}\right)^{{{exp}}}"
+
+    def _print_Exp1(self, expr: sp.Expr) -> str:
+        return r"\mathrm{e}^{1}"
+
+    def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
+        return r"\sqrt{-1}"
+
+    def _print(self, expr: sp.Basic, **options: str) -> str:
+        # SymPy's constant draws itself, and like a plain gamma.
+        is_euler = expr is sp.EulerGamma
+        return r"\gamma_{\mathrm{E}}" if is_euler else str(super()._print(expr, **options))
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
         if not expr.expr.is_Symbol:
@@ -114,13 +201,19 @@ class Printer(Ordering, LatexPrinter):
         base, exponent = expr.args
         if exponent.is_Rational and exponent < 0:
             return self._print_Mul(expr)
-        if exponent == sp.S.Half or base.is_Function:
-            return str(super()._print_Pow(expr))
+        if base.is_Symbol and base.name in self._style.squares and exponent.is_Rational:
+            letter, arguments = self._style.squares[base.name]
+            letter = f"{{{letter}}}" if "'" in letter else letter
+            return letter + ("" if exponent == sp.S.Half else f"^{{{2 * exponent}}}") + arguments
+        if exponent == sp.S.Half:
+            return rf"\sqrt{{{self._print(base)}}}"
+        if base.is_Function and not isinstance(base, sp.exp) and exponent.is_Integer:
+            return str(self._print(base, exp=str(exponent)))
         drawn = self._print(base)
         simple = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base > 0)
         if not simple or re.search(r"\^|\\partial|^\\[Dd]elta \w", drawn):
             drawn = rf"\left({drawn}\right)"
-        elif "'" in drawn:
+        elif "'" in drawn or (drawn == "e" and not exponent.is_Number):
             drawn = f"{{{drawn}}}"
         return f"{drawn}^{{{self.exponent(exponent)}}}"
 

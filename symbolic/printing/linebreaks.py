@@ -5,20 +5,24 @@ from __future__ import annotations
 import re
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from ..language.folded import Hessian, Listed, Total
 from ..language.limits import size
 from ..language.parser import Relation
+from ..language.spectral import EigenSum
 from .latex import Printer
 
 # In ems, for a text block of 16 cm at 11 pt less the equation's number.
 LINE = 35.0
 _SIGNS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
+_MATRIX = re.compile(r"\\begin\{pmatrix\}(.*?)\\end\{pmatrix\}")
 _WIDTHS = {
     **dict.fromkeys("+-=<>", 1.25), **dict.fromkeys("mwMW", 0.95),
     **dict.fromkeys("(),'|/[]", 0.42),
     r"\left": 0.25, r"\right": 0.25, r"\sqrt": 1.05, r"\,": 0.17, r"\!": -0.17, r"\cdot": 0.75,
-    r"\times": 1.25, r"\ln": 1.1, r"\Big": 0.2, r"\quad": 1.0,
+    r"\times": 1.25, r"\ln": 1.1, r"\Big": 0.2, r"\quad": 1.0, r"\sum": 1.7,
     **dict.fromkeys((r"\mathrm", r"\mathcal", r"\operatorname", r"\mbox", r"\bar"), 0.0),
     **dict.fromkeys((r"\exp", r"\max", r"\min", r"\sin", r"\cos", r"\tan"), 2.0),
     **dict.fromkeys((r"\sinh", r"\cosh", r"\tanh", r"\arcsin", r"\arccos", r"\arctan"), 3.0),
@@ -27,6 +31,10 @@ _WIDTHS = {
 
 def width(latex: str) -> float:
     """A slight overestimate of the printed width, in ems."""
+    if matrix := _MATRIX.search(latex):
+        rows = [map(width, row.split("&")) for row in matrix[1].split(r"\\")]
+        own = 1.5 + sum(1 + max(column) for column in zip(*rows, strict=False))
+        return own + width(latex[: matrix.start()] + latex[matrix.end() :])
     tokens = iter(_TOKEN.findall(latex))
 
     def measure(token: str) -> float:
@@ -113,16 +121,33 @@ def _factor(factor: sp.Expr, printer: Printer, room: float) -> list[str]:
     return [printer.factor(factor)] if fits else _bracketed(factor, printer, room)
 
 
+def _entries(listed: Listed, printer: Printer, room: float) -> list[str]:
+    """A list or a matrix that is too wide, in braces."""
+    pieces = []
+    for entry in listed.args:
+        inner = _entries if isinstance(entry, Listed) else _pieces
+        *first, last = inner(entry, printer, max(room - 1.5, 12.0))
+        pieces += [*first, last + r",\;"]
+    pieces[0] = rf"\Big\{{ {pieces[0]}"
+    pieces[-1] = pieces[-1].removesuffix(r",\;") + r" \Big\}"
+    return pieces
+
+
 def _call(call: sp.Expr, printer: Printer, room: float) -> list[str]:
     """A function whose argument is too long: its name, then the argument in brackets."""
+    if isinstance(call, Listed):
+        return _entries(call, printer, room)
+    if isinstance(call, EigenSum):
+        return _pieces(call.folded(), printer, room)
     longest = max(call.args, key=size)
-    if isinstance(call, sp.Max | sp.Min):
-        head, arguments = rf"\{call.func.__name__.lower()}", call.args
+    if isinstance(call, sp.Max | sp.Min | AppliedUndef | Hessian):
+        sample = printer.doprint(call.func(*sp.symbols(f"x:{len(call.args)}")))
+        head, arguments = sample.partition(r"\left(")[0], call.args
     else:
         sample = printer.doprint(
             call.func(*(sp.Symbol("X") if a is longest else a for a in call.args))
         )
-        special = {sp.exp: r"\exp", sp.Abs: r"\operatorname{abs}"}.get(call.func)
+        special = {sp.exp: r"\exp", sp.Abs: r"\operatorname{abs}", Total: r"\sum"}.get(call.func)
         head, arguments = special or re.split(r"\{?\\left\(", sample)[0], (longest,)
     groups = [_pieces(argument, printer, max(room - 3, 12.0)) for argument in arguments]
     for group in groups[:-1]:

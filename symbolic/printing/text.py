@@ -20,13 +20,18 @@ class _TextPrinter(Ordering, StrPrinter):
     def _print_Exp1(self, expr: sp.Expr) -> str:
         return "exp(1)"
 
+    def _print_gamma(self, expr: sp.Expr) -> str:
+        return f"Gamma({self._print(expr.args[0])})"
+
     def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
         return "sqrt(-1)"
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
-        variable, order = expr.variable_count[0]
-        count = f", {order}" if order != 1 else ""
-        return f"diff({self._print(expr.expr)}, {self._print(variable)}{count})"
+        text = str(self._print(expr.expr))
+        for variable, order in expr.variable_count:
+            count = f", {order}" if order != 1 else ""
+            text = f"diff({text}, {self._print(variable)}{count})"
+        return text
 
     def _print_Add(self, expr: sp.Add, order: Any = None) -> str:
         (sign, first), *others = self.terms(expr)

@@ -11,7 +11,7 @@ import sympy as sp
 from ...numeric.errors import InputError
 from ..language.parser import Relation
 from ..language.vocabulary import T
-from ..model.calculus import real_derivative
+from ..model.derivatives import real_derivative
 from ..printing.printable import inert_html, printable
 
 # The signs that left - right may have.

@@ -14,7 +14,7 @@ import mpmath as mp
 import sympy as sp
 
 from ...numeric.special.primitives import ELEMENTARY
-from ..language.functions import Jb, Jf, re
+from ..language.functions import Jb, Jf, re, step
 
 _FUNCTIONS = {
     **{getattr(sp, name): getattr(mp, name) for name in ELEMENTARY},
@@ -27,10 +27,15 @@ _FUNCTIONS = {
     sp.besselk: mp.besselk,
     Jb: Jb.precise,
     Jf: Jf.precise,
+    sp.erf: mp.erf,
+    sp.erfc: mp.erfc,
+    sp.gamma: mp.gamma,
+    sp.polygamma: mp.polygamma,
+    step: lambda x: (1 + mp.sign(x)) / 2,
     sp.cot: mp.cot,
     sp.coth: mp.coth,
 }
-_GROWING = (sp.exp, sp.sinh, sp.cosh, sp.zeta, sp.besselk)
+_GROWING = (sp.exp, sp.sinh, sp.cosh, sp.zeta, sp.besselk, sp.gamma, sp.erfc)
 UNDEFINED = (ArithmeticError, ValueError, TypeError, NotImplementedError, mp.libmp.NoConvergence)
 
 

@@ -16,6 +16,7 @@ PINNED = json.loads((RELEASE / "surface.json").read_text("utf-8"))
 STORED_SCANS = {
     "written": ["model.toml", "points.csv"],
     "one_loop": ["dark_u1", "--vary", "g=0.98:1.02:20"],
+    "mixing": ["mixed_gauge", "--vary", "g=1.18:1.22:20"],
     "grid": ["singlet", "--vary", "lambda_hs=0.9:0.96:5", "--vary", "v_wall=0.3:0.9:8"],
     "constant": ["constant", "--vary", "alpha_bar=0.01:1:40:log", "--vw", "jouguet"],
 }

@@ -3,6 +3,7 @@ import warnings
 
 import mpmath as mp
 import numpy as np
+import pytest
 import sympy as sp
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -12,7 +13,6 @@ import pseudotrace as pt
 from pseudotrace.symbolic.language.parser import Relation
 from pseudotrace.symbolic.printing.text import to_text
 from pseudotrace.symbolic.proof.claims import Problem, prepared
-from pseudotrace.symbolic.proof.probing import UNDEFINED, evaluate
 from pseudotrace.symbolic.proof.prover import verdicts
 
 
@@ -42,6 +42,16 @@ ANY = formulas(
 )
 
 
+def assert_same(again, formula):
+    """SymPy multiplies a number into a sum in some orders of building and not in others."""
+    if again != formula:
+        assert again.free_symbols == formula.free_symbols
+        symbols = sorted(formula.free_symbols, key=str)
+        point = {symbol: sp.Float(n + 3, 40) / 7 for n, symbol in enumerate(symbols)}
+        one, other = (complex(each.xreplace(point).evalf(30)) for each in (again, formula))
+        assert one == pytest.approx(other, rel=1e-14, nan_ok=True)
+
+
 @given(ANY)
 @settings(max_examples=300)
 def test_printing_and_parsing_again_is_the_identity(text):
@@ -52,12 +62,73 @@ def test_printing_and_parsing_again_is_the_identity(text):
         except pt.InputError:
             assume(False)
         again = pt.parse(to_text(formula))
-    if again != formula:
-        # SymPy multiplies a number into a sum in some orders of building and not in others.
-        point = {symbol: mp.mpf(n + 3) / 7 for n, symbol in enumerate(formula.free_symbols)}
-        assert again.free_symbols == formula.free_symbols
-        with mp.workdps(40), contextlib.suppress(*UNDEFINED):
-            assert mp.almosteq(*evaluate([formula, again], point), 1e-30)
+    assert_same(again, formula)
+
+
+DECLARED = [
+    "E",
+    "e",
+    "d",
+    "m2",
+    "m_2",
+    "lambdaVL",
+    "g_prime",
+    "Tc",
+    "theta",
+    "Delta",
+    "f",
+    "cs2",
+    "mu_bar",
+    "vev",
+]
+MODEL_WITH_ALL_NAMES = pt.Model.from_free_energy(
+    " + ".join(["T*phi", *DECLARED]),
+    ["phi"],
+    dict.fromkeys(DECLARED, 1),
+    definitions={"m_W^2(phi)": "phi^2", "twice(x)": "2*x"},
+)
+
+
+@given(
+    formulas(
+        [*DECLARED, "T", "phi", "m_W^2", "m_W", "pi", "2", "0.25", "EulerGamma", "Glaisher"],
+        [
+            *ARITHMETIC,
+            *("({})/({})", "({})^({})", "({})^2", "({})^(-3/2)", "({})^(1/3)", "max({}, {})"),
+            *(
+                f"{name}({{}})"
+                for name in [
+                    "sqrt",
+                    "log",
+                    "exp",
+                    "Jb",
+                    "Jf",
+                    "abs",
+                    "re",
+                    "erf",
+                    "Gamma",
+                    "step",
+                    "coth",
+                    "atan",
+                    "zeta",
+                    "K_2",
+                ]
+            ),
+            *("log({})^2", "Jb({})^2", "polylog(4, {})", "twice({})", "sum({{{}, {}}}^2)"),
+            "sum(Jb(eigenvalues({{{{{0}, {1}}}, {{{1}, T}}}})))",
+        ],
+    )
+)
+@settings(max_examples=400)
+def test_the_latex_of_a_formula_reads_back_without_a_doubt(text):
+    model = MODEL_WITH_ALL_NAMES
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pt.PseudotraceWarning)
+            formula, printed = pt.parse(text, model), pt.latex(text, model=model)
+    except pt.InputError:
+        assume(False)
+    assert_same(pt.parse(printed, model), formula)
 
 
 @given(
@@ -120,13 +191,58 @@ def test_a_perturbed_identity_is_never_proved(text, flaw):
 @given(
     st.lists(
         st.sampled_from(
-            [*"xT2.^*/-+()[]{}_|,'² \n\\", r"\frac", r"\sqrt", "log", "1e9", r"\[Mu]", r"\bar", "λ"]
+            [
+                *"xTdE2.^*/-+()[]{}_|,'² \n\\=&;",
+                *(
+                    r"\frac",
+                    r"\sqrt",
+                    "log",
+                    "1e9",
+                    r"\[Mu]",
+                    r"\bar",
+                    "λ",
+                    r"\over",
+                    r"\sum",
+                    r"\Delta",
+                ),
+                *(
+                    "_{i=1}^2",
+                    "_{i=W,Z}",
+                    "_i",
+                    "^{(0)}",
+                    r"\rm ",
+                    r"\mathcal",
+                    r"\partial",
+                    "/.",
+                    "->",
+                ),
+                *(
+                    "sum(",
+                    "eigenvalues(",
+                    "hessian(",
+                    "D[",
+                    "{{x,T},{T,1}}",
+                    "f(",
+                    "m^2",
+                    r"\left",
+                    "\\\\",
+                ),
+                *(
+                    r"\begin{pmatrix}",
+                    r"\end{pmatrix}",
+                    r"\sin",
+                    r"\ln",
+                    "diff(",
+                    r"\langle",
+                    "f''",
+                ),
+            ]
         ),
         max_size=12,
     )
 )
-@settings(max_examples=1000)
+@settings(max_examples=4000)
 def test_any_text_gives_a_formula_or_an_input_error(pieces):
     with warnings.catch_warnings(), contextlib.suppress(pt.InputError):
         warnings.simplefilter("ignore", pt.PseudotraceWarning)
-        assert isinstance(pt.parse("".join(pieces)), sp.Expr)
+        assert isinstance(pt.parse("".join(pieces), ["E", "f(x)", "m^2(x)"]), sp.Basic)

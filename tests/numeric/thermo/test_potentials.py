@@ -219,6 +219,9 @@ def test_a_symmetric_phase_away_from_the_origin_is_pointed_out():
         "T^4*zeta(3 + m2)",
         "T^4*atan(m2)*cosh(phi*T)",
         "T^(4 + m2)",
+        "T^4*erf(m2/T) + erfc(m2)*Gamma(1 + T + m2)",
+        "T^4*coth(1 + m2/T) + sech(m2*T)^2",
+        "step(T - 0.5)*m2^2",
     ],
 )
 @pytest.mark.parametrize("g", [1, 0])
@@ -230,7 +233,7 @@ def test_one_loop_terms_match_numerical_derivatives_and_are_finite_at_zero_mass(
         .subs("m2", pt.parse(f"{g}*phi^2 + 1e-40"))
         .subs(SM_VALUES)
     )
-    names = {"Jb": pt.Jb.precise, "Jf": pt.Jf.precise}
+    names = {"Jb": pt.Jb.precise, "Jf": pt.Jf.precise, "step": lambda x: int(x > 0)}
     F = sp.lambdify(sp.symbols("phi T"), written, [names, "mpmath"])
 
     def pressure(T):

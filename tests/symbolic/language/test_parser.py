@@ -44,7 +44,7 @@ def test_symbols(typed, names):
         *CASES["refused"],
         "m^2(phi)",
         "log(1,5)",
-        "V = x",
+        "V + 1 = x",
         "1/0",
         "2 3",
         "2.5!",

@@ -51,11 +51,14 @@ def test_the_minimum_is_derived_and_kept_by_name(model):
 @pytest.mark.parametrize(
     "name", [*pt.bundled_models(), ROOT / "benchmarks/models/five_fields.toml"]
 )
+@pytest.mark.filterwarnings("ignore:A squared mass")
 def test_the_formulas_give_the_numbers_that_the_solver_uses(name):
     model = pt.load(name)
     thermo, bubble = model.derive(), model.solve()
     values = {"T": bubble.T_n, **model.parameters}
-    values.update({f"{field}_b": value for field, value in model.phases().broken.fields.items()})
+    phases = model.phases()
+    for mark, phase in (("s", phases.symmetric), ("b", phases.broken)):
+        values.update({f"{field}_{mark}": value for field, value in phase.fields.items()})
 
     def at(formula):
         return float(

@@ -1,0 +1,93 @@
+"""Derivatives as they are printed: which letters d are differentials, and what they make."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import sympy as sp
+
+from . import layout, names
+from .limits import LARGEST_ORDER
+from .passage import Passage
+from .scope import Scope
+from .tokens import DIFFERENTIAL, Node, Token
+
+_SURE = re.compile(r"\\partial(?![A-Za-z])|∂|\\(?:dd|diff?)(?![A-Za-z])")
+_UPRIGHT = r"\\(?:mathrm|text|operatorname)\s*(?:\{\s*d\s*\}|d)|\{\s*\\rm\s+d\s*\}|\\rm\s+d"
+_D = rf"(?:{_UPRIGHT}|(?<![A-Za-z\\_])d)"
+_ORDER = r"(?:\s*\^\s*(?:[0-9]|\{\s*[0-9]+\s*\}))?"
+_BEFORE_A_NAME = r"(?=\s*(?:\\,)?\s*(?:[^\W\d_]|\\(?!right|cdot|times)[A-Za-z]))"
+_ABOVE = rf"(?:[^{{}}]|{layout.BRACED}){{0,300}}?"
+_STACKED = re.compile(
+    rf"(?<=\{{)\s*(?P<above>{_D}){_ORDER}(?!\s*[_+\-/0-9]){_ABOVE}(?:\}}\s*\{{|\\over)\s*"
+    rf"(?P<below>{_D}){_BEFORE_A_NAME}(?P<rest>{_ABOVE})\}}"
+)
+_NAME = rf"(?:[^\W\d_]|\\[A-Za-z]+\s*(?:{layout.BRACED})?)(?:[^\W_]|_(?:{layout.BRACED}|\S))*"
+_INLINE = re.compile(
+    rf"(?P<above>{_D}){_ORDER}\s*(?:\\ln\s*)?(?:{_NAME})?(?:\([^()]*\))?\s*/\s*"
+    rf"(?P<below>{_D}){_BEFORE_A_NAME}(?P<rest>)"
+)
+
+
+def differentials(passage: Passage, scope: Scope) -> dict[int, int]:
+    """The start of each differential sign, with its end."""
+    text = passage.text
+    found = {match.start(): match.end() for match in _SURE.finditer(text)}
+    if not re.search(r"[{/r]\s*(?:\\[a-z]+\s*\{?\s*)?d", text):
+        return found
+    spans = []
+    for pattern in (_STACKED, _INLINE):
+        for match in pattern.finditer(text):
+            if _is_derivative(passage, scope, match):
+                further = re.compile(_D + _BEFORE_A_NAME).finditer(text, *match.span("rest"))
+                spans += [match.span("above"), match.span("below"), *(d.span() for d in further)]
+    # The font switch in {\rm dT} is layout, which the lexer has passed.
+    return found | {layout.skip(text, start): end for start, end in spans}
+
+
+def _is_derivative(passage: Passage, scope: Scope, match: re.Match[str]) -> bool:
+    """dp/dT is none if dp and dT are declared, and neither is dof/dim in plain text."""
+    text = passage.text
+    above, below = (names.read(text, match.start(side)) for side in ("above", "below"))
+    if any(word and word.name != "d" and word.name in scope for word in (above, below)):
+        return False
+    variable = names.read(text, layout.skip(text, match.end("below")))
+    if variable is None or re.match(r"d(?:elta|of|im)", text[match.start("below") :]):
+        return False
+    if passage.is_latex:
+        return not (
+            "d" in scope and above and above.end == match.end("above") and match.re is _INLINE
+        )
+    is_known = scope.is_variable(sp.Symbol(variable.name)) or (
+        scope.in_claim and variable.name in scope
+    )
+    return is_known and "d" not in scope
+
+
+def _order(part: Node | Token) -> int:
+    """That of a differential sign, and 0 for anything else."""
+    if isinstance(part, Token) or part.unraised.value != DIFFERENTIAL:
+        return 0
+    return int(part.exponent) if part.exponent.is_Integer and part.exponent > 0 else 0
+
+
+def starts_with_differential(parts: Sequence[Node | Token]) -> bool:
+    return bool(parts) and _order(parts[0]) > 0
+
+
+def variables_of(passage: Passage, above: Node, below: Sequence[Node | Token]) -> list[sp.Expr]:
+    """What is differentiated by, once for each order, from the factors dx^2 dy."""
+    variables: list[sp.Expr] = []
+    for sign, name in zip(below[::2], below[1::2], strict=False):
+        if _order(sign) == 1 and isinstance(name, Node):
+            is_power = name.exponent.is_Integer and 0 < name.exponent <= min(
+                _order(above), LARGEST_ORDER
+            )
+            repeats = is_power and _order(above) > 1
+            variables += [name.unraised.value] * int(name.exponent) if repeats else [name.value]
+    if len(below) % 2 or len(variables) != _order(above):
+        passage.refuse(
+            above.start, "The orders above and below this derivative differ. Check them."
+        )
+    return variables

@@ -1,0 +1,372 @@
+"""From the tokens of a formula to SymPy, with one method for each rule of the grammar."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import lark
+import sympy as sp
+
+from ...numeric.errors import InputError
+from . import neighbours
+from .brackets import Brackets
+from .differentials import starts_with_differential, variables_of
+from .folded import Listed
+from .lexer import Lexer
+from .limits import DEEPEST_TREE, build
+from .passage import Passage
+from .scope import Role, Scope
+from .tokens import DIFFERENTIAL, LIST, TERM, Node, Token
+from .vocabulary import CLAIMS_ONLY, FUNCTIONS, GREEK
+
+_DECIMAL_COMMA = "A comma only separates a function's arguments. Write decimals with a point: 1.5."
+_MISPLACED = {
+    "COMMA": _DECIMAL_COMMA,
+    "RELATION": "A relation cannot stand here. Check the brackets and signs around it.",
+    "SUPERSCRIPT": "This power follows nothing that it could raise. Add brackets.",
+    "OVER": r"\over needs braces around its fraction, as in {a \over b}.",
+}
+_ANGLE_FUNCTIONS = ("sin", "cos", "tan", "cot", "sec", "csc")
+Parts = list[Any]
+
+
+class _Tokens(lark.lexer.Lexer):
+    def __init__(self, configuration: object) -> None:
+        pass
+
+    def lex(self, tokens: list[Token]) -> Iterator[lark.Token]:  # type: ignore[override]
+        return (lark.Token(token.kind, token, token.start) for token in tokens)
+
+
+@cache
+def _grammar() -> lark.Lark:
+    source = files(__package__).joinpath("formula.lark").read_text(encoding="utf-8")
+    return lark.Lark(source, start="claim", parser="lalr", lexer=_Tokens)
+
+
+class Reader:
+    def __init__(self, passage: Passage, scope: Scope) -> None:
+        self._passage, self._scope = passage, scope
+        self._brackets = Brackets(passage, scope, self.value)
+        self._products: dict[int, tuple[object, sp.Expr]] = {}
+
+    def read(self, start: int = 0, end: int | None = None) -> Parts:
+        """The sides, with the tokens of the relations between them."""
+        passage = self._passage
+        tokens = Lexer(passage, self._scope, start, end).tokens()
+        if not tokens:
+            passage.refuse(start, "The formula is empty. Write one, such as a*T^4/3.")
+        try:
+            tree = _grammar().parse(tokens)
+        except lark.UnexpectedToken as error:
+            if error.token.type == "$END":
+                passage.refuse(tokens[-1].end, "The formula ends too early. Add the missing term.")
+            token = error.token.value
+            missing = "A number, a name or a bracket is missing before this sign."
+            passage.refuse(token.start, _MISPLACED.get(token.kind, missing))
+        return self._visit(tree, 0)
+
+    def value(self, node: Node) -> sp.Expr:
+        """Products and lists are built only now, when it is clear what they are part of."""
+        if node.kind == "product":
+            # Kept, since a bracket may be asked for its value more than once.
+            if id(node.parts) not in self._products:
+                self._products[id(node.parts)] = node.parts, self._multiplied(node, 1)
+            return self._products[id(node.parts)][1]
+        if node.kind == "group":
+            return self.value(node.parts[0])
+        if node.kind == "arguments":
+            return self._list(node)
+        if node.value is None:
+            if node.unraised.kind == "arguments":
+                return self._list(node.unraised)
+            self._passage.refuse(
+                node.start, f"{node.unraised.name} needs its arguments. Give them."
+            )
+        if (
+            node.value == DIFFERENTIAL
+            or node.unraised.value == DIFFERENTIAL
+            or node.kind == "operator"
+        ):
+            self._passage.refuse(node.start, "This derivative is incomplete. Write diff(f, x).")
+        return node.value
+
+    def _visit(self, tree: lark.Tree[lark.Token] | lark.Token, depth: int) -> Any:
+        if not isinstance(tree, lark.Tree):
+            return tree.value
+        if depth > DEEPEST_TREE:
+            first = next(tree.scan_values(lambda token: True))
+            self._passage.refuse(first.start_pos or 0, "This nests too deeply. Name a part of it.")
+        return getattr(self, f"_{tree.data}")([self._visit(c, depth + 1) for c in tree.children])
+
+    def _made(self, place: int, make: Callable[..., sp.Expr], *arguments: object) -> sp.Expr:
+        try:
+            return make(*arguments)
+        except InputError as error:
+            self._passage.refuse(place, str(error))
+
+    def _claim(self, parts: Parts) -> Parts:
+        return parts
+
+    def _number(self, parts: list[Token]) -> Node:
+        return Node(parts[0].value, parts[0].start, parts[0].end, "number")
+
+    def _constant(self, parts: list[Token]) -> Node:
+        return Node(parts[0].value, parts[0].start, parts[0].end, "constant")
+
+    def _name(self, parts: list[Token]) -> Node:
+        name, scope = parts[0].value, self._scope
+        declared = scope.bare.get(name) or scope.applied.get(name)
+        if declared is None:
+            value = sp.Symbol(name)
+        else:
+            value = declared.value() if scope.stands_alone(declared) else None
+        return Node(value, parts[0].start, parts[0].end, "name", name)
+
+    def _group(self, parts: Parts) -> Node:
+        opening, *inner, closing = parts
+        kind = "arguments" if len(inner) > 1 or opening.value == LIST else "group"
+        node = Node(None, opening.start, closing.end, kind, opening=opening.value, parts=inner[::2])
+        if opening.value == "|":
+            value = self._made(opening.start, build, sp.Abs, self.value(node))
+            return Node(value, node.start, node.end, "bars")
+        return node
+
+    def _list(self, node: Node) -> sp.Expr:
+        is_list = node.opening in (LIST, "[", "\\{") or (
+            node.opening == "{" and not self._passage.is_latex
+        )
+        if not is_list:
+            self._passage.refuse(node.parts[0].end, f"{_DECIMAL_COMMA} Write a list in braces.")
+        return Listed(*map(self.value, node.parts))
+
+    def _over(self, parts: Parts) -> Node:
+        above, _, below = parts
+        return self._quotient(above, below, above.start)
+
+    def _fraction(self, parts: Parts) -> Node:
+        command, above, below = parts
+        return self._quotient(above, below, command.start)
+
+    def _quotient(self, above: Node, below: Node, start: int) -> Node:
+        upper, lower = _factors(above), _factors(below)
+        if starts_with_differential(upper) and starts_with_differential(lower):
+            return self._derivative(upper, lower)._replace(start=start, end=below.end)
+        inverse = self._made(below.start, build, sp.Pow, self.value(below), sp.S.NegativeOne)
+        value = self._made(start, build, sp.Mul, self.value(above), inverse)
+        return Node(value, start, below.end, "fraction")
+
+    def _derivative(self, upper: Sequence[Any], lower: Sequence[Any]) -> Node:
+        """An operator, if nothing follows the upper sign."""
+        lower = [
+            part._replace(value=self.value(part)) if part.kind == "group" else part
+            for part in lower
+        ]
+        variables = variables_of(self._passage, upper[0], lower)
+        operator = Node(sp.S.One, upper[0].start, lower[-1].end, "operator", parts=variables)
+        return self._operated(operator, upper[1:]) if len(upper) > 1 else operator
+
+    def _operated(self, operator: Node, factors: Sequence[Any]) -> Node:
+        value = self.value(Node(None, factors[0].start, factors[-1].end, "product", parts=factors))
+        self._allow_derivative(operator.start, value)
+        for variable in operator.parts:
+            value = self._made(operator.start, FUNCTIONS["diff"].make, value, variable)
+        return Node(value, operator.start, max(operator.end, factors[-1].end), "call")
+
+    def _allow_derivative(self, place: int, formula: sp.Expr) -> None:
+        scope = self._scope
+        defined = {
+            each.symbol.name
+            for each in (*scope.bare.values(), *scope.applied.values())
+            if each.role is Role.DEFINITION
+        }
+        used = {each.name for each in formula.atoms(sp.Symbol, sp.core.function.AppliedUndef)}
+        if not (scope.in_claim or used & defined):
+            self._passage.refuse(
+                place, "In a formula only a definition can be differentiated. Write this one out."
+            )
+
+    def _root(self, parts: Parts) -> Node:
+        head, argument = parts
+        value = self._made(head.start, build, sp.Pow, self.value(argument), head.value)
+        return Node(value, head.start, argument.end, "call")
+
+    def _call(self, parts: Parts) -> Node:
+        head, argument = parts
+        passage, function = self._passage, FUNCTIONS[head.value]
+        if head.value in CLAIMS_ONLY and not self._scope.in_claim:
+            passage.refuse(
+                head.start, f"{head.value}(...) can stand only in a claim. Leave it out."
+            )
+        nodes = (
+            argument.parts
+            if argument.kind == "arguments" and argument.opening != LIST
+            else [argument]
+        )
+        if argument.kind == "arguments" and argument.opening in ("{", "\\{") and function.most == 1:
+            nodes = [argument]
+        for left, right in itertools.pairwise(nodes):
+            written = passage.text[left.end - 1 : right.end]
+            is_order = function.takes_order and written[-2:] in (",0", ",1", ",2")
+            if re.match("[0-9],[0-9]", written) and function.fewest == 1 and not is_order:
+                passage.refuse(left.end, _DECIMAL_COMMA)
+        if not function.fewest <= len(nodes) <= function.most:
+            counts = " to ".join(map(str, sorted({function.fewest, function.most})))
+            passage.refuse(
+                head.start, f"{head.value} takes {counts} argument(s), not {len(nodes)}."
+            )
+        arguments = [self.value(node) for node in nodes]
+        if head.value in ("diff", "D") and not isinstance(arguments[1], Listed):
+            self._allow_derivative(head.start, arguments[0])
+        value = self._made(head.start, function.make, *arguments)
+        is_closed = argument.kind in ("group", "arguments", "bars", "call")
+        return Node(
+            value,
+            head.start,
+            argument.end,
+            "call" if is_closed else "open call",
+            base=argument,
+            head=head,
+        )
+
+    def _raised_call(self, parts: Parts) -> Node:
+        head, sign, exponent, argument = parts
+        return self._call_to_a_power(head, sign.start, self.value(exponent), argument)
+
+    def _superscript_call(self, parts: Parts) -> Node:
+        head, mark, argument = parts
+        return self._call_to_a_power(head, mark.start, mark.value, argument)
+
+    def _call_to_a_power(self, head: Token, place: int, exponent: sp.Expr, argument: Node) -> Node:
+        if not (exponent.is_Integer and exponent > 0):
+            self._passage.refuse(place, "This could be an inverse or a power. Write f(x)^n.")
+        call = self._call([head, argument])
+        value = self._made(place, build, sp.Pow, call.value, exponent)
+        return call._replace(value=value, exponent=exponent)
+
+    def _superscript(self, parts: Parts) -> Node:
+        base, mark = parts
+        return self._raise(base, mark.start, mark.value, mark.end)
+
+    def _power(self, parts: Parts) -> Node:
+        base, sign, *signs, exponent = parts
+        value = self.value(exponent)
+        for token in signs:
+            value = -value if token.kind == "MINUS" else value
+        if base.name in ("e", "E") and not value.is_Number:
+            passage, scope = self._passage, self._scope
+            is_usual = passage.is_latex if base.name == "e" else passage.is_mathematica
+            if is_usual and (scope.in_claim or base.name not in scope):
+                exponential = self._made(sign.start, build, sp.exp, value)
+                return Node(exponential, base.start, exponent.end)
+            message = f"{base.name} is read as a parameter. For the exponential write exp(...)."
+            if is_usual or not passage.is_latex:
+                passage.doubt(base.start, message)
+        return self._raise(base, sign.start, value, exponent.end)
+
+    def _raise(self, base: Node, place: int, exponent: sp.Expr, end: int) -> Node:
+        passage = self._passage
+        if base.kind == "open call":
+            if base.base.kind not in ("name", "constant"):
+                passage.refuse(
+                    place, "This could raise the function or its argument. Add brackets."
+                )
+            return self._with_argument(base, self._raise(base.base, place, exponent, end))
+        if passage.is_latex and base.head and base.head.value in ("ln", "log"):
+            passage.doubt(
+                place, r"This is read as a power of the logarithm. Write \ln^n(x) or \ln(x^n)."
+            )
+        if (base.kind == "arguments" and base.opening == "(") or (
+            base.value is None and base.kind == "name"
+        ):
+            value = None  # A call may follow from this.
+        elif base.value == DIFFERENTIAL:
+            value = DIFFERENTIAL
+        else:
+            value = self._made(place, build, sp.Pow, self.value(base), exponent)
+        return Node(value, base.start, end, "power", base=base, exponent=exponent)
+
+    def _with_argument(self, call: Node, argument: Node) -> Node:
+        assert call.head
+        return self._call_to_a_power(call.head, call.start, call.exponent, argument)
+
+    def _sum(self, parts: Parts) -> Node:
+        if len(parts) == 1:
+            return parts[0]
+        signs = [1, *(-1 if token.kind == "MINUS" else 1 for token in parts[1::2])]
+        terms = map(self._multiplied, parts[::2], signs)
+        return Node(
+            self._made(parts[0].start, build, sp.Add, *terms), parts[0].start, parts[-1].end
+        )
+
+    def _product(self, parts: Parts) -> Node:
+        """The factors, still apart: SymPy would distribute a sign over the first sum it met."""
+        joined = parts[:1]
+        for part in parts[1:]:
+            both = (
+                isinstance(part, Node)
+                and isinstance(joined[-1], Node)
+                and self._joined(joined[-1], part)
+            )
+            joined[-1:] = [both] if both else [joined[-1], part]
+        return Node(None, parts[0].start, parts[-1].end, "product", parts=joined)
+
+    def _joined(self, left: Node, right: Node) -> Node | None:
+        """Two neighbours as one, if the second is an argument of the first."""
+        if left.unraised.kind == "name" and right.unraised.opening in ("(", "["):
+            value = self._brackets.call(left, right)
+            if value is not None:
+                value = self._made(left.start, build, sp.Pow, value, left.exponent * right.exponent)
+                return Node(value, left.start, right.end, "call")
+        if left.kind == "open call" and left.head and left.base.kind == "number":
+            # sin 2 beta and ln 4 pi
+            is_angle = left.head.value in _ANGLE_FUNCTIONS and right.name.split("_")[0] in GREEK
+            if is_angle or right.value is sp.pi:
+                argument = Node(left.base.value * right.value, left.base.start, right.end)
+                return self._with_argument(left, argument)
+        return None
+
+    def _multiplied(self, product: Node, sign: int) -> sp.Expr:
+        parts = self._with_derivatives(product.parts)
+        factors, divides = [sp.Integer(sign)], False
+        nodes = []
+        for part in parts:
+            if isinstance(part, Token):
+                divides = part.kind == "DIVIDE" or (divides and part.kind != "TIMES")
+                if part.kind == "MINUS":
+                    factors.append(sp.S.NegativeOne)
+                nodes.append(part)
+                continue
+            value = self.value(part)
+            nodes.append(part._replace(value=value))
+            factors.append(
+                self._made(part.start, build, sp.Pow, value, -sp.S.One) if divides else value
+            )
+            divides = False
+        neighbours.judge(self._passage, nodes)
+        return self._made(product.start, build, sp.Mul, *factors)
+
+    def _with_derivatives(self, parts: Sequence[Any]) -> Sequence[Any]:
+        """With dp/dT as one factor, and with each operator applied to all that follows it."""
+        for at, part in enumerate(parts):
+            if part.kind == "operator" and parts[at + 1 :]:
+                return [*parts[:at], self._operated(part, parts[at + 1 :])]
+            if starts_with_differential([part]):
+                kinds = [each.kind for each in parts[at : at + 4]]
+                bar = at + kinds.index("DIVIDE") if "DIVIDE" in kinds else at
+                if bar > at and starts_with_differential(parts[bar + 1 : -1]):
+                    derivative = self._derivative(parts[at:bar], parts[bar + 1 : bar + 3])
+                    return self._with_derivatives([*parts[:at], derivative, *parts[bar + 3 :]])
+        return parts
+
+
+def _factors(node: Node) -> Sequence[Any]:
+    """Those of a product, through any braces around it."""
+    while node.kind == "group" and node.opening in ("{", TERM):
+        node = node.parts[0]
+    return node.parts if node.kind == "product" else [node]
