@@ -12,8 +12,9 @@ import sympy as sp
 from ..symbolic.language.parser import Relation, parse, parse_relations
 from ..symbolic.printing.latex import Printer, Style
 from ..symbolic.printing.sheet import Section, Sheet
-from ..symbolic.proof.claims import Problem, Verdict, prepared
-from ..symbolic.proof.prover import verdicts
+from ..symbolic.proof.claims import Problem, Verdict
+from ..symbolic.proof.decision import verdicts
+from ..symbolic.proof.meaning import prepared
 
 _POINTS = 12
 _STYLE = Style(

@@ -20,6 +20,8 @@ from ._scan.table import ScanTable as ScanTable
 from ._scan.table import read_scan as read_scan
 from ._signal.spectrum import Spectrum as Spectrum
 from ._signal.spectrum import spectrum as spectrum
+from ._verify.steps import VerifiedSteps as VerifiedSteps
+from ._verify.steps import verify_file as verify_file
 from ._verify.verify import verify as verify
 from .numeric.errors import InputError as InputError
 from .numeric.errors import NoSolution as NoSolution

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -21,6 +22,7 @@ SM_LIKE = (
     " + lambda/4*(c - E^2)^2*T_c^4"
 )
 SM_VALUES = {"a": 3, "lambda": 10, "E": 0.3, "c": 0.2, "T_c": 1}
+needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 SM_KAPPA = 0.0490527259318
 
 
@@ -64,3 +66,18 @@ def python(code, **keywords):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **keywords)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def compiled_log(path):
+    command = [
+        "pdflatex",
+        "-interaction=nonstopmode",
+        "-halt-on-error",
+        "-no-shell-escape",
+        path.name,
+    ]
+    done = subprocess.run(
+        command, cwd=path.parent, capture_output=True, text=True, errors="replace"
+    )
+    assert done.returncode == 0, done.stdout[-2000:]
+    return done.stdout

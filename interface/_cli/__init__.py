@@ -21,9 +21,8 @@ for _command in (
     bubbles.solve, bubbles.compare, bubbles.kappa, bubbles.spectrum, models.phases, models.walls,
     algebra.derive, algebra.verify, scans.scan, scans.plot, algebra.paper, models.models,
 ):  # fmt: skip
-    # A claim may start with a minus sign.
-    _settings = {"ignore_unknown_options": _command is algebra.verify}
-    app.command(context_settings=_settings)(guarded(_command))
+    _kind = algebra.ClaimCommand if _command is algebra.verify else None
+    app.command(cls=_kind)(guarded(_command))
 
 
 def _print_version(wanted: bool) -> None:

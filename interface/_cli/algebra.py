@@ -1,15 +1,21 @@
 """Commands that derive, prove and typeset."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from .._display.report import Report
 from ..numeric.errors import InputError
 from . import options as o
 from .output import print_json, say, show, writable
+
+if TYPE_CHECKING:
+    from .._verify.steps import VerifiedSteps
+    from ..symbolic.proof.claims import Verdict
 
 _Document = Annotated[
     Path | None,
@@ -65,12 +71,24 @@ def verify(
     timeout: Annotated[
         float, typer.Option("--timeout", metavar="SECONDS", help="When to stop.")
     ] = 30.0,
+    at: Annotated[
+        list[str] | None,
+        typer.Option("--at", metavar="'T == T_c'", help="A point, after differentiating."),
+    ] = None,
+    file: Annotated[
+        Path | None, typer.Option("--file", metavar="FILE", help="Check each claim in this file.")
+    ] = None,
     output: _Document = None,
     as_json: o.Json = False,
 ) -> None:
-    """Prove or refute a claim."""
+    """Prove or refute a claim, or a file of them."""
+    if file:
+        if claim or assume or given or at:
+            raise InputError("With --file, the claims and their conditions belong in the file.")
+        _verify_file(file, model, timeout, output, as_json)
+        return
     if claim is None:
-        if model or assume or given:
+        if model or assume or given or at:
             raise InputError(
                 "There is no claim to go with these options. Add one, such as 'cs2_s == 1/3'."
             )
@@ -78,30 +96,44 @@ def verify(
         return
     if output:
         raise InputError(
-            "-o writes the paper's derivations. Leave it out with a claim, or use --json."
+            "-o typesets a --file or the paper's derivations. Leave it out, or use --json."
         )
     from .._verify.verify import verify as decide
 
-    verdict = decide(claim, model, assume, given, timeout=timeout)
+    verdict = decide(claim, model, assume, given, at=at, timeout=timeout)
+    _conclude(verdict, as_json)
+
+
+def _conclude(result: "Verdict | VerifiedSteps", as_json: bool) -> None:
     if as_json:
-        print_json(verdict.to_dict())
+        print_json(result.to_dict())
     else:
-        print(verdict)
-    raise typer.Exit(verdict.verdict in ("refuted", "undecided"))
+        print(result)
+    raise typer.Exit(result.verdict in ("refuted", "undecided"))
+
+
+def _verify_file(
+    file: Path, model: str | None, timeout: float, output: Path | None, as_json: bool
+) -> None:
+    from .._verify.steps import verify_file
+
+    target = output and writable(output, str(file))
+    steps = verify_file(file, model, timeout=timeout)
+    if target:
+        _write(target, steps.latex, str(steps))
+    _conclude(steps, as_json)
 
 
 def _verify_derivations(output: Path | None, as_json: bool) -> None:
     from .. import derivations
+    from ..symbolic.proof.claims import weakest
 
     topics = derivations.topics()
     rows = [
         (topic.title, len(topic.verdicts), sum(map(bool, topic.verdicts)))
         for topic in topics.values()
     ]
-    found = {verdict.verdict for topic in topics.values() for verdict in topic.verdicts}
-    overall = next(
-        word for word in ("refuted", "undecided", "supported", "proved") if word in found
-    )
+    overall = weakest(verdict for topic in topics.values() for verdict in topic.verdicts)
     if output:
         _write(output, derivations.latex, "\n\n".join(map(str, topics.values())))
     steps = {
@@ -135,3 +167,21 @@ def paper(
     say(f"Wrote {output / 'paper.tex'}; run pdflatex on it in that folder.")
     show(Report("arXiv:2004.06995, recomputed", ("check", "result"), rows), found, as_json)
     raise typer.Exit(bool(found["mismatches"] or found["unproved"]))
+
+
+class ClaimCommand(TyperCommand):
+    """A claim may start with a minus sign, and -phi^2 would pass for the options -p -h -i."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        is_option = re.compile(
+            r"-h|-o|-o[^=<>]*\.\w+|--|--[a-z]+(=.*)?|[^-].*|", re.DOTALL
+        ).fullmatch
+        values = {
+            n + 1
+            for n, word in enumerate(args)
+            if word in ("-o", "--output", "--file", "--model", "--timeout")
+        }
+        return super().parse_args(
+            ctx,
+            [word if is_option(word) or n in values else f" {word}" for n, word in enumerate(args)],
+        )

@@ -95,5 +95,5 @@ def draw(path: Path | None, *panels: Callable[..., Any]) -> None:
 def writable(path: Path, source: str) -> Path:
     """The path, unless writing there would destroy the input."""
     if path.exists() and Path(source).exists() and path.samefile(source):
-        raise InputError(f"{path} is the model itself. Choose another output.")
+        raise InputError(f"{path} is the model itself, or another input. Choose another output.")
     return path

@@ -17,6 +17,7 @@ from ..numeric.errors import InputError
 from ..numeric.status import Status
 from ..numeric.thermo.coexistence import Coexistence
 from ..numeric.thermo.followed import FollowedPhase
+from ..numeric.thermo.phases import PhasePair
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,23 @@ class Phases(Reported):
         return Report(f"{self._title}: {crossing}", header, rows)
 
 
-def phases_of(setup: Setup, T_n: Given | None) -> Phases:
+def _coexisting(setup: Setup, T_n: Given | None) -> PhasePair:
     pair = setup.pair(np.array([_temperature(setup, T_n)]))
     if pair.status[0] not in COEXISTING:
         raise no_transition(setup, pair, Status(pair.status[0]))
-    both = Coexistence(pair)
+    return pair
+
+
+def positions(setup: Setup) -> tuple[float, list[list[float]]]:
+    """A temperature with both phases, and their fields there."""
+    pair = _coexisting(setup, None)
+    return float(pair.T_n[0]), [
+        each.start.fields[0].tolist() for each in (pair.symmetric, pair.broken)
+    ]
+
+
+def phases_of(setup: Setup, T_n: Given | None) -> Phases:
+    both = Coexistence(_coexisting(setup, T_n))
     symmetric, broken = (
         _range(phase, setup.source.fields) for phase in (both.symmetric, both.broken)
     )

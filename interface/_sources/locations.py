@@ -12,8 +12,8 @@ from ..numeric.arrays import Array, Values, quiet
 from ..numeric.status import Status
 from ..numeric.thermo.potential import length
 from ..numeric.thermo.search import transition_temperature
+from ..symbolic.model.phase import Location
 from ..symbolic.model.stationary import is_stationary
-from ..symbolic.model.thermodynamics import Location
 from .formulas import Formulas
 
 _HAS_BOTH = (Status.OK, Status.ABOVE_CRITICAL, Status.UNPHYSICAL_PHASE)

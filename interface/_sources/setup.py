@@ -24,6 +24,7 @@ from .formulas import Formulas
 from .protocol import Source
 
 if TYPE_CHECKING:
+    from ..symbolic.model.phase import Location
     from ..symbolic.model.thermodynamics import Thermodynamics
 
 _OPTIONS = {"T_n": "--Tn", "v_wall": "--vw"}
@@ -105,14 +106,18 @@ class Setup:
         grids = self.source.search_grids(values, near)
         return transition_temperature(partial(self.source.pair, values), grids)
 
-    def derive(self) -> Thermodynamics:
-        from ..symbolic.model.thermodynamics import derive
+    def locations(self) -> tuple[list[Location], str]:
+        """Each field's closed form in both phases or None, and a remark on how they were chosen."""
         from .locations import locations
 
-        formulas = self.formulas("derive")
         T_n = self.T_n() if "T_n" in self.defaults else None
-        places, remark = locations(formulas, self._floats, T_n)
-        return derive(formulas.theory, places, self.name, self.latex, remark)
+        return locations(self.formulas("derive"), self._floats, T_n)
+
+    def derive(self) -> Thermodynamics:
+        from ..symbolic.model.thermodynamics import derive
+
+        places, remark = self.locations()
+        return derive(self.formulas("derive").theory, places, self.name, self.latex, remark)
 
     def description(self) -> dict[str, Any]:
         """All that fixes the model's numbers, under the keys of a model file."""

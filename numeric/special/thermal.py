@@ -95,14 +95,16 @@ def _by_quadrature(
 
 
 @cache
-def _mode_constants(fermion: bool, count: int, digits: int) -> tuple[Number, Number, Array, Array]:
+def _mode_constants(
+    fermion: bool, count: int, digits: int, terms: int
+) -> tuple[Number, Number, Array, Array]:
     """pi, ln(a) of the logarithmic term, count + 1 frequencies, and the series of the rest."""
     with _PRECISION_LOCK, mp.workdps(digits + 5):
         first = mp.mpf(0.5 if fermion else 1)
         frequencies = [2 * mp.pi * (first + n) for n in range(count + 1)]
-        series = np.zeros((int(1.6 * digits) + 2, 3), dtype=object)
+        series = np.zeros((terms, 3), dtype=object)
         for k in range(3, len(series)):
-            term = mp.binomial(1.5, k) * mp.zeta(2 * k - 3, first + count)
+            term = mp.binomial(1.5, k) * _hurwitz(2 * k - 3, first + count)
             term *= (2 * mp.pi) ** 3 * (first + count) ** (2 * k)
             for order in range(3):
                 series[k - order, order] = term * mp.ff(k, order) / frequencies[-1] ** (2 * order)
@@ -112,8 +114,17 @@ def _mode_constants(fermion: bool, count: int, digits: int) -> tuple[Number, Num
         return math.pi, float(log_a), np.array(frequencies, dtype=float), series.astype(float)
 
 
+def _hurwitz(s: int, start: Number) -> Number:
+    """Riemann's zeta function is much the quicker."""
+    return (2**s - 1) * mp.zeta(s) if start == 0.5 else mp.zeta(s, start)
+
+
 def _by_modes(y: Array, fermion: bool, count: int, digits: int, lib: _Library) -> Array:
-    pi, log_a, frequencies, series = _mode_constants(fermion, count, digits)
+    length = int(1.6 * digits) + 2
+    if digits > _FLOAT_DIGITS and not count:
+        # A small mass needs far fewer of the costly coefficients.
+        length = min(length, 8 * int(2 + digits / (8 * mp.log10(math.pi**2 / abs(y[0])))))
+    pi, log_a, frequencies, series = _mode_constants(fermion, count, digits, length)
     powers = np.vander(y / frequencies[-1] ** 2, len(series), increasing=True)
     modes = product(powers, series).T
     if count:

@@ -6,6 +6,7 @@ import math
 from numbers import Rational, Real
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...numeric.errors import InputError
 from . import functions, keys
@@ -35,7 +36,12 @@ def adopted(formula: object) -> sp.Expr:
     return sp.Rational(repr(float(formula)))
 
 
-def _adopted_expression(formula: sp.Expr) -> sp.Expr:
+def adopted_side(side: sp.Expr) -> sp.Expr:
+    """That of a claim, which may hold unknown functions and their derivatives."""
+    return _adopted_expression(side, (AppliedUndef, sp.Derivative, sp.Tuple))
+
+
+def _adopted_expression(formula: sp.Expr, also: tuple[type, ...] = ()) -> sp.Expr:
     plain: dict[sp.Expr, sp.Expr] = {}
     for theirs, ours in _REWRITTEN.items():
         formula = formula.replace(theirs, ours)
@@ -44,7 +50,9 @@ def _adopted_expression(formula: sp.Expr) -> sp.Expr:
             plain[node] = node if node == EIGENVALUE else keys.symbol(node)
         elif node.is_Float:
             plain[node] = adopted(float(node)) if node._prec <= 53 else sp.Rational(str(node))
-        elif not (node.is_finite if node.is_Atom else _is_supported(node)):
+        elif not (
+            node.is_finite if node.is_Atom else _is_supported(node) or isinstance(node, also)
+        ):
             raise InputError(
                 f"{str(node)[:60]} is not supported in a formula. See the function list."
             )

@@ -57,6 +57,9 @@ class Brackets:
     def call(self, left: Node, right: Node) -> sp.Expr | None:
         """The value of the name at these arguments, or None for a product. Both may be raised."""
         name, bracket, scope = left.unraised.name, right.unraised, self._scope
+        if name in scope.functions and self._is_argument(left, right):
+            call = sp.Function(scope.bare[name].symbol.name)(*self._arguments(bracket))
+            return scope.bare[name].value(call)
         if name in scope.applied and self._takes(left, right, scope.applied[name]):
             return self._applied(left, bracket, scope.applied[name])
         if (slope := self._primed(left, bracket)) is not None:
@@ -70,6 +73,23 @@ class Brackets:
                 return scope.bare[name].value()
         self._judge_product(left, right)
         return None
+
+    def _is_argument(self, left: Node, right: Node) -> bool:
+        """For a function in a claim."""
+        name, bracket = left.unraised.name, right.unraised
+        kind = content(bracket)
+        if kind in ("atom", "arguments"):
+            return True
+        if not self._touches(left, right) or (self._passage.is_latex and bracket.opening == "["):
+            return False
+        if self._passage.is_latex and kind != "product" and self._scope.functions[name]:
+            if self._scope.role(name) is Role.DEFINITION:
+                return False
+            self._passage.refuse(
+                bracket.start,
+                f"This could be the argument of {name} or a factor. For a factor, write *.",
+            )
+        return True
 
     def _arguments(self, bracket: Node) -> list[sp.Expr]:
         return [self._value_of(part) for part in bracket.parts]
@@ -157,16 +177,22 @@ class Brackets:
         stem = name.split("_")[0].rstrip("0123456789")
         is_letter = len(stem) == 1 or stem in GREEK or stem == "CapitalPi"
         is_call = kind == "arguments" or (kind == "atom" and (touches or passage.is_latex))
+        if self._scope.in_claim and not is_call:
+            return  # The verdict says which names were constants.
         if touches and not is_declared:
             is_plain = not passage.is_latex and bool(
                 re.fullmatch(r"\w+", self._quoted(left), re.ASCII)
             )
             is_call |= is_plain or not is_letter
-        is_call |= passage.is_mathematica and touches and bracket.opening == "["
+        if touches and bracket.opening == "[" and not passage.is_latex:
+            is_call |= passage.is_mathematica or not is_declared
         head = self._quoted(left)
         if is_call:
             hint = names.suggestion(name, FUNCTIONS) if len(name) > 2 and not is_declared else ""
-            what = "is a constant here" if is_declared else "is not a known function"
+            what = {
+                None: "is not a known function",
+                Role.DEFINITION: "is defined without arguments",
+            }.get(self._scope.role(name), "is a constant here")
             passage.refuse(
                 left.start,
                 f"{head} {what}.{hint} For a product write {head} * (...). If the bracket is its "
@@ -179,6 +205,15 @@ class Brackets:
             and (stem in _FUNCTION_LETTERS if touches else not is_letter and passage.is_latex)
         )
         is_doubtful |= touches and not is_declared and kind == "quotient" and right.kind != "power"
+        if (
+            touches
+            and kind == "sum"
+            and right.kind != "power"
+            and self._scope.role(name) is Role.DEFINITION
+        ):
+            # As in m^2(phi + v).
+            terms = sp.Add.make_args(self._value_of(bracket))
+            is_doubtful |= any(self._scope.is_variable(term) and term.name != "T" for term in terms)
         if (is_needless and bracket.opening == "(") or is_doubtful:
             passage.doubt(
                 bracket.start,

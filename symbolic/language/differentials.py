@@ -1,17 +1,16 @@
-"""Derivatives as they are printed: which letters d are differentials, and what they make."""
+"""Which letters d of a printed formula are differentials."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container
 
 import sympy as sp
 
 from . import layout, names
-from .limits import LARGEST_ORDER
 from .passage import Passage
 from .scope import Scope
-from .tokens import DIFFERENTIAL, Node, Token
+from .vocabulary import GREEK
 
 _SURE = re.compile(r"\\partial(?![A-Za-z])|∂|\\(?:dd|diff?)(?![A-Za-z])")
 _UPRIGHT = r"\\(?:mathrm|text|operatorname)\s*(?:\{\s*d\s*\}|d)|\{\s*\\rm\s+d\s*\}|\\rm\s+d"
@@ -27,6 +26,10 @@ _NAME = rf"(?:[^\W\d_]|\\[A-Za-z]+\s*(?:{layout.BRACED})?)(?:[^\W_]|_(?:{layout.
 _INLINE = re.compile(
     rf"(?P<above>{_D}){_ORDER}\s*(?:\\ln\s*)?(?:{_NAME})?(?:\([^()]*\))?\s*/\s*"
     rf"(?P<below>{_D}){_BEFORE_A_NAME}(?P<rest>)"
+)
+_MEASURE = re.compile(
+    rf"(?:{_D}|\\dd?(?![A-Za-z])|(?<=[0-9a-z])d(?=[a-z]\s*(?:$|[=}}])))\s*(?:\\,)?\s*"
+    rf"(?P<name>(?:[^\W\d_]|\\(?!right|left|frac)[A-Za-z]+)(?:_(?:{layout.BRACED}|\S)|')*)"
 )
 
 
@@ -46,6 +49,12 @@ def differentials(passage: Passage, scope: Scope) -> dict[int, int]:
     return found | {layout.skip(text, start): end for start, end in spans}
 
 
+def measure(text: str, start: int, taken: Container[int]) -> re.Match[str] | None:
+    """The next dx that belongs to an integral. `taken` holds the places of the others."""
+    found = _MEASURE.finditer(text, start)
+    return next((match for match in found if layout.skip(text, match.start()) not in taken), None)
+
+
 def _is_derivative(passage: Passage, scope: Scope, match: re.Match[str]) -> bool:
     """dp/dT is none if dp and dT are declared, and neither is dof/dim in plain text."""
     text = passage.text
@@ -60,34 +69,7 @@ def _is_derivative(passage: Passage, scope: Scope, match: re.Match[str]) -> bool
             "d" in scope and above and above.end == match.end("above") and match.re is _INLINE
         )
     is_known = scope.is_variable(sp.Symbol(variable.name)) or (
-        scope.in_claim and variable.name in scope
+        scope.in_claim
+        and (variable.name in scope or len(variable.name) == 1 or variable.name in GREEK)
     )
     return is_known and "d" not in scope
-
-
-def _order(part: Node | Token) -> int:
-    """That of a differential sign, and 0 for anything else."""
-    if isinstance(part, Token) or part.unraised.value != DIFFERENTIAL:
-        return 0
-    return int(part.exponent) if part.exponent.is_Integer and part.exponent > 0 else 0
-
-
-def starts_with_differential(parts: Sequence[Node | Token]) -> bool:
-    return bool(parts) and _order(parts[0]) > 0
-
-
-def variables_of(passage: Passage, above: Node, below: Sequence[Node | Token]) -> list[sp.Expr]:
-    """What is differentiated by, once for each order, from the factors dx^2 dy."""
-    variables: list[sp.Expr] = []
-    for sign, name in zip(below[::2], below[1::2], strict=False):
-        if _order(sign) == 1 and isinstance(name, Node):
-            is_power = name.exponent.is_Integer and 0 < name.exponent <= min(
-                _order(above), LARGEST_ORDER
-            )
-            repeats = is_power and _order(above) > 1
-            variables += [name.unraised.value] * int(name.exponent) if repeats else [name.value]
-    if len(below) % 2 or len(variables) != _order(above):
-        passage.refuse(
-            above.start, "The orders above and below this derivative differ. Check them."
-        )
-    return variables

@@ -8,12 +8,14 @@ from collections.abc import Iterator
 BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]{0,200}\}){0,200}\}){0,400}\}"
 _BARE = (
     "left right middle [bB]igg?[lrm]? q?quad nonumber notag displaystyle textstyle limits nolimits "
-    "rm it allowbreak smash thinspace"
+    "rm it allowbreak smash thinspace hfill eqno"
 )
-_WITH_ARGUMENT = r"label|tag\*?|color|[hv]space\*?|[hv]?phantom|eqno"
+_WITH_ARGUMENT = r"label|tag\*?|(?:text)?color|[hv]space\*?|[hv]?phantom"
 _ENVIRONMENTS = r"(?:equation|eqnarray|align(?:ed)?|split|multline|gather(?:ed)?|displaymath)\*?"
 _WITHIN_A_CELL = (
-    r"[\s\u200b\ufeff\u2060\u2062~$]|\#.*|\(\*[^*][\s\S]{0,2000}?\*\)|\\[,;:!> \n\r]"
+    r"[\s\u200b\ufeff\u2060\u2062~]|\$(?![0-9]+\b\s*[^\s$^\\])|"
+    r"\\\[(?:Invisible(?:Space|Times)|IndentingNewLine)\]"
+    r"|\#.*|\(\*[^*][\s\S]{0,2000}?\*\)|\\[,;:!> \n\r]"
     rf"|\\(?:left|right)\s*\.|\\(?:{_BARE.replace(' ', '|')})(?![A-Za-z])"
     rf"|\\(?:{_WITH_ARGUMENT})\s*{BRACED}|\\(?:begin|end)\{{{_ENVIRONMENTS}\}}"
     r"|\\[()\]]|\\\[(?![A-Za-z]+\])|(?<![^\s])%\s*[A-Za-z%\\\n].*"
@@ -24,6 +26,10 @@ GAP = re.compile(rf"(?:{LINE_BREAK}|&|{_WITHIN_A_CELL})*+")
 ARRAY = re.compile(r"\\begin\{array\}\s*\{[^{}]*\}|\\end\{array\}")
 _PUNCTUATION = r"[.,;]|\\(?:text|mathrm|mbox)\s*(?:[.,;]|\{\s*[.,;]\s*\})"
 _TAIL = re.compile(rf"(?:{GAP.pattern}(?:{_PUNCTUATION}|\\end\{{array\}}))*+{GAP.pattern}\Z")
+_EQUATION_NUMBER = re.compile(
+    r"(?:\\q?quad|\\hfill|\\eqno|[,.;]|(?<=[^\s*/+^(=-])\s\s)[\s~]*(?P<number>(?:\\left\s*)?"
+    r"\(\s*(?:[A-Z]\.?)?[0-9]+(?:\.[0-9]+)*[a-z]?\s*(?:\\right\s*)?\))[\s$]*\Z"
+)
 _STRUCTURE = r"(?P<skip>\#.*|\(\*[^*][\s\S]{0,2000}?\*\)|\\\[\w+\]|\\[][()\\])"
 _STRUCTURE += r"|(?P<open>[(\[{])|(?P<close>[)\]}])"
 
@@ -32,6 +38,13 @@ def skip(text: str, at: int, gap: re.Pattern[str] = GAP) -> int:
     """Where the next thing that means something starts."""
     match = gap.match(text, at)
     return match.end() if match else at
+
+
+def without_number(text: str) -> str:
+    """Without the equation's number at its end."""
+    start = max(len(text) - 80, 0)
+    match = _EQUATION_NUMBER.search(text, start)
+    return text[: match.start("number")] if match else text
 
 
 def is_tail(text: str, at: int) -> bool:

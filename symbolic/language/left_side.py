@@ -21,6 +21,7 @@ class LeftSide(NamedTuple):
     name: str | None
     divisor: tuple[int, int] | None
     end: int
+    is_squared: bool = False
 
 
 def left_side(passage: Passage) -> LeftSide:
@@ -46,4 +47,4 @@ def left_side(passage: Passage) -> LeftSide:
             divisor, at = below.span(1), layout.skip(left, below.end())
     if word is None or at != len(left):
         passage.refuse(start, "A left side is one name, as in V(phi, T) = ... Solve for that.")
-    return LeftSide(word.name, divisor, sign.end())
+    return LeftSide(word.name, divisor, sign.end(), word.power == 2)

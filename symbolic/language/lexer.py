@@ -17,7 +17,7 @@ from .tokens import DIFFERENTIAL, LIST, TERM, Token
 from .words import Words
 
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_FRACTION = re.compile(r"\\[dtc]?frac(?![A-Za-z])")
+_FRACTION = re.compile(r"\\(?:[dtcs]|nice)?frac(?![A-Za-z])")
 _ROOT = re.compile(r"\\sqrt(?![A-Za-z])(?:\s*\[\s*([1-9][0-9]?)\s*\])?")
 _MATRIX = re.compile(r"\\begin\{[pb]?matrix\}|\\begin\{array\}\s*\{\s*(?:[lcr]\s*){2,}\}")
 _IN_MATRIX = re.compile(
@@ -30,12 +30,12 @@ RELATION = (
 )
 _SIGNS = {
     "POWER": r"\*\*|\^",
-    "TIMES": r"[*×·⋅∗∙]|\\(?:cdot|times|ast)(?![A-Za-z])",
+    "TIMES": r"[*×·⋅∗∙]|\\\[Times\]|\\(?:cdot|times|ast)(?![A-Za-z])",
     "RULE": r"//?\.(?![0-9])|->|→",
     "DIVIDE": r"[/÷∕⁄]",
     "OVER": r"\\over(?![A-Za-z])",
     "PLUS": r"\+",
-    "MINUS": r"[-−–‐‑]",
+    "MINUS": r"[-−–‐‑]|\\\[Minus\]",
     "COMMA": "[,;]",
     "OPEN": r"[(\[{]|\\\{|\\lvert|\\lbrace|\\lbrack",
     "CLOSE": r"[)\]}]|\\\}|\\rvert|\\rbrace|\\rbrack",
@@ -48,7 +48,7 @@ _SAME_BRACKET = {
     r"\lvert": "|", r"\rvert": "|", r"\vert": "|",
 }  # fmt: skip
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "|": "|", LIST: r"\end{pmatrix}"}
-_ENDS_OPERAND = ("NUMBER", "NAME", "CONSTANT", "CLOSE", "SUPERSCRIPT")
+ENDS_OPERAND = ("NUMBER", "NAME", "CONSTANT", "CLOSE", "SUPERSCRIPT")
 
 
 class Lexer:
@@ -58,7 +58,7 @@ class Lexer:
         self, passage: Passage, scope: Scope, start: int = 0, end: int | None = None
     ) -> None:
         self._passage, self._scope = passage, scope
-        self._text, self._at = passage.text[:end], start
+        self._text, self._at = layout.without_number(passage.text[:end]), start
         self._tokens: list[Token] = []
         self._open: list[Token] = []
         # For each command that takes arguments: its bracket depth, and how many are still to come.
@@ -158,7 +158,10 @@ class Lexer:
             self._commands.append([len(self._open), 1])
             self._emit("ROOT", sp.Rational(1, int(match[1] or 2)), match.end())
         elif text[at] == "√":
-            self._emit("FUNCTION", "sqrt", at + 1)
+            is_number = text[at + 1 : at + 2].isdigit()
+            self._emit(
+                "ROOT" if is_number else "FUNCTION", sp.S.Half if is_number else "sqrt", at + 1
+            )
         elif match := sums.SUM.match(text, at):
             self._sum(sums.limits_at(text, match.end()))
         elif match := self._starts_matrix():
@@ -194,12 +197,19 @@ class Lexer:
 
     def _closes_bars(self) -> bool:
         inside = bool(self._open) and self._open[-1].value == "|"
-        return inside and self._previous.kind in _ENDS_OPERAND
+        return inside and self._previous.kind in ENDS_OPERAND
 
     def _sign(self, kind: str, match: re.Match[str]) -> None:
         at, sign = match.start(), _SAME_BRACKET.get(match[0], match[0])
         if kind == "RULE":
             self._passage.refuse(at, "Rules apply to the whole formula: formula /. {a -> b}.")
+        if kind == self._previous.kind and kind in ("PLUS", "MINUS", "TIMES"):
+            gap = self._text[self._previous.end : at]
+            if "\\\\" in gap:
+                self._at = match.end()  # A typesetter repeats the sign after a line break.
+                return
+            if kind == "MINUS" and "\n" in gap:
+                self._passage.doubt(at, "With the minus that ends the line before, this is a plus.")
         if kind == "BAR":
             kind = "CLOSE" if self._closes_bars() else "OPEN"
         if kind == "OPEN":
@@ -245,9 +255,8 @@ class Lexer:
             self._emit("COMMA", ",", self._at)
             self._open_bracket(LIST, match.end())
 
-    def _term(self) -> None:
-        """Read to the end of the product that starts here."""
-        depth, first = len(self._open), len(self._tokens)
+    def _term(self, depth: int, first: int) -> None:
+        """Read to the end of the product that starts with the token `first`, at this `depth`."""
         while self._has_more() and not (len(self._open) == depth and self._ends_term(first)):
             self._read()
         if len(self._open) > depth:
@@ -257,7 +266,7 @@ class Lexer:
         match = _SIGN.match(self._text, self._at)
         kind = match.lastgroup if match else None
         if kind in ("PLUS", "MINUS"):
-            return len(self._tokens) > first and self._previous.kind in _ENDS_OPERAND
+            return len(self._tokens) > first and self._previous.kind in ENDS_OPERAND
         if kind == "BAR":
             return self._enclosing == "|"
         if self._in_matrix and _IN_MATRIX.match(self._text, self._at):
@@ -266,8 +275,12 @@ class Lexer:
 
     def _enclosed_term(self, start: int) -> None:
         self._open_bracket(TERM, start)
-        self._term()
-        self._add(Token("CLOSE", self._open.pop().value, self._previous.end, self._previous.end))
+        self._term(len(self._open), len(self._tokens))
+        self._close_term()
+
+    def _close_term(self, end: int | None = None) -> None:
+        end = self._previous.end if end is None else end
+        self._add(Token("CLOSE", self._open.pop().value, end, end))
 
     def _sum(self, limits: sums.Limits) -> None:
         at = self._at
@@ -291,7 +304,7 @@ class Lexer:
             self._enclosed_term(limits.end)
         del self._indices[index]
         self._finished_indices.add(index)
-        self._add(Token("CLOSE", self._open.pop().value, self._previous.end, self._previous.end))
+        self._close_term()
 
     def _species(self, index: str, start: int) -> list[str] | None:
         """For a sum that does not list them: those that the model declares, or None for lists."""

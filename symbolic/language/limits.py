@@ -73,6 +73,9 @@ def _check_arguments(function: Any, arguments: tuple[sp.Expr, ...]) -> None:
         order = arguments[0]
         if not (order.is_Rational and abs(order) <= LARGEST_ORDER):
             raise InputError(f"The order must be a number, of size {LARGEST_ORDER} at most.")
+        if function is sp.polylog and arguments[1].has(sp.polylog, sp.zeta):
+            # SymPy tries the argument at random complex points, which then takes minutes.
+            raise InputError("polylog cannot hold polylog or zeta. Name that part as a parameter.")
 
 
 def build(function: Any, *arguments: sp.Expr) -> sp.Expr:

@@ -45,7 +45,7 @@ _SUBSCRIPT = re.compile(
     r"|(?P<prime>['′’]|\s*\^\s*(?:\\prime|\{\s*(?:\\prime\s*)+\}))"
 )
 _POWER_FIRST = re.compile(r"\s*\^\s*(?:([0-9])|\{\s*(-?[0-9]{1,3})\s*\})(?=\s*_)")
-_PRIME_AND_POWER = re.compile(r"\s*\^\s*\{\s*\\prime\s*(?:\\[,!]\s*)?([0-9])\s*\}")
+_PRIME_AND_POWER = re.compile(r"\s*\^\s*\{\s*(?:\\prime|\')\s*(?:\\[,!]\s*)?([0-9])\s*\}")
 _SUPERSCRIPT = re.compile(rf"\s*\^\s*({BRACED}|{_FONT}\s*{BRACED}|\\[A-Za-z]+|[A-Za-z*])")
 _INDEX = re.compile(r"\[\s*([0-9]{1,9}(?:\s*,\s*[0-9]{1,9})*)\s*\]")
 _MATHEMATICA_SUBSCRIPT = re.compile(r"Subscript\[((?:[\w\s,]|\\\[[A-Za-z]+\]){3,80})\]")
@@ -117,6 +117,14 @@ def _indexed(subscript: str, indices: Indices) -> str:
     """With each index replaced that stands as a letter of its own."""
     if subscript in indices or not (indices and subscript.startswith("{")):
         return indices.get(subscript, subscript)
+    counted = re.fullmatch(
+        r"\{\s*([2-9](?=\s*[klmn]))?\s*([a-z])\s*([+-]\s*[0-9])?\s*\}", subscript
+    )
+    if counted and indices.get(counted[2], "").isdigit():
+        return str(
+            int(counted[1] or 1) * int(indices[counted[2]])
+            + int((counted[3] or "0").replace(" ", ""))
+        )
     pieces = rf"{_FONT}\s*{BRACED}|\\rm[^{{}}]*|\\[A-Za-z]+|[A-Za-z]"
     return re.sub(pieces, lambda piece: f" {indices.get(piece[0], piece[0])} ", subscript)
 
@@ -134,7 +142,7 @@ def label(text: str, word: Word, indices: Indices = NO_INDICES) -> Label | None:
     if not (order or is_text or re.fullmatch(r"\s*(?:[A-Za-z]+|\\[A-Za-z]+)\s*", inner)):
         return None
     part = suffix(_indexed(f"{{{order[1] if order else inner}}}", indices))
-    if not part:
+    if not part or (part.isdigit() and not order and is_text):
         return None
     below = _with_subscripts(text, word._replace(end=match.end()), indices)
     marked = f"{below.marked or below.name}_up_{part}"
@@ -155,7 +163,8 @@ def _stem(text: str, at: int, macros: bool = False) -> Word | None:
             name = suffix(subscripted[1])
             return Word(name, subscripted.end()) if name[:1].isalpha() else None
         name = _spelled(match[0])
-        return Word(name, match.end()) if name.isidentifier() else None
+        marked = f"var{name}" if match[0].startswith("\\[Curly") else None
+        return Word(name, match.end(), marked=marked) if name.isidentifier() else None
     for match in filter(None, (pattern.match(text, at) for pattern in _STYLED)):
         letters = match["word"].replace(" ", "")
         inner = _command(letters, 0, False) if letters[0] == "\\" else Word(_spelled(letters), 0)
@@ -222,8 +231,9 @@ def suffix(subscript: str) -> str:
     plain = unicodedata.normalize("NFKC", plain)
     if (bare := re.sub(r"[{}\s]", "", plain)) in _MARKS:
         return _MARKS[bare]
+    plain = re.sub(r"-(?=[{\s]*[A-Za-z]{3})", "", plain)
     plain = re.sub(r"\\([A-Za-z]+)", lambda match: VARIANTS.get(match[1], match[1]), plain)
-    plain = re.sub(r"[{}\s^().]|-(?=[{\s]*[A-Za-z]{3})", "", plain).replace("'", "prime")
+    plain = re.sub(r"[{}\s^().]", "", plain).replace("'", "prime")
     plain = re.sub(r"[-+*]", lambda sign: _MARKS[sign[0]], _spelled(plain)).replace(",", "_")
     return plain if len(plain) <= 80 and re.fullmatch(r"[^\W_]+(_[^\W_]+)*", plain) else ""
 

@@ -10,7 +10,7 @@ from .passage import Passage
 from .tokens import Node, Token
 
 
-def judge(passage: Passage, parts: Sequence[Node | Token]) -> None:
+def judge(passage: Passage, parts: Sequence[Node | Token], is_subtracted: bool) -> None:
     """`parts` are the factors and signs of one product."""
     before: list[Node] = []
     operator, divided = None, False
@@ -22,7 +22,7 @@ def judge(passage: Passage, parts: Sequence[Node | Token]) -> None:
             _judge_operator(passage, before[-1], operator, part)
         elif before:
             _judge_contact(passage, before, part, divided)
-        if len(parts) > 1 or part.kind == "power":
+        if len(parts) > 1 or is_subtracted or part.kind == "power":
             _judge_braces(passage, part.unraised, is_first=not before)
         divided = operator is not None and operator.kind == "DIVIDE"
         before, operator = [*before[-1:], part], None
@@ -31,6 +31,8 @@ def judge(passage: Passage, parts: Sequence[Node | Token]) -> None:
 def _judge_operator(passage: Passage, left: Node, operator: Token, right: Node) -> None:
     if left.kind == "open call" and operator.kind == "DIVIDE":
         passage.refuse(right.start, "This could be inside the function or outside. Add brackets.")
+    if operator.kind == "DIVIDE":
+        _judge_unseen_argument(passage, left, right)
     written = passage.text[max(left.end - 2, 0) : right.end]
     if (
         right.kind == "number"
@@ -43,7 +45,10 @@ def _judge_operator(passage: Passage, left: Node, operator: Token, right: Node) 
 def _judge_contact(passage: Passage, before: list[Node], right: Node, divided: bool) -> None:
     text, left = passage.text, before[-1]
     gap = text[left.end : right.start]
-    if left.kind == "open call" and right.head is None:
+    is_set_off = right.head or right.kind == "derivative" or re.search(r"\\[,;: ]|quad|~", gap)
+    if left.head and not gap and re.fullmatch(r"\{[0-9]+\}", text[left.base.start : left.base.end]):
+        _judge_unseen_argument(passage, left, right)
+    if left.kind == "open call" and not is_set_off:
         passage.refuse(right.start, "This could be inside the function or outside. Add brackets.")
     if left.kind == "number" and text[left.start].isdigit() and text[right.start] in "0123456789.":
         passage.refuse(right.start, "Two numbers follow each other. Join them or put * between.")
@@ -66,8 +71,17 @@ def _judge_denominator(
     if passage.is_mathematica:
         return
     is_constant = right.value is not None and (right.value.is_number or str(right.value) == "T")
-    if is_constant or below.kind != "number" or passage.is_latex:
+    if is_constant or below.kind != "number":
         passage.doubt(right.start, f"This is read as {beside}. If you meant {under}, write that.")
+
+
+def _judge_unseen_argument(passage: Passage, call: Node, right: Node) -> None:
+    if passage.is_latex and call.head and call.base.opening == "{":
+        inside = passage.text[call.base.start + 1 : call.base.end].lstrip()
+        if not inside.startswith(("(", "[", "\\left", "\\frac", "\\big", "\\Big")):
+            passage.doubt(
+                right.start, "This is read as outside the function. Add brackets to confirm."
+            )
 
 
 def _judge_braces(passage: Passage, group: Node, is_first: bool) -> None:

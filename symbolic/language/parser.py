@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 
 from ...numeric.errors import InputError
-from .adoption import adopted
+from .adoption import adopted, adopted_side
+from .claim_scope import claim_scope
 from .folded import Folded, Listed
 from .left_side import left_side
 from .limits import build
@@ -73,11 +74,11 @@ def texts_in(formula: object, depth: int = 0) -> list[str]:
 def parse_relations(claim: object, scope: Scope | None = None) -> list[Relation]:
     """An equation, an inequality, or a chain of them."""
     if isinstance(claim, sp.Rel):
-        return [Relation(adopted(claim.lhs), claim.rel_op, adopted(claim.rhs))]
+        return [Relation(adopted_side(claim.lhs), claim.rel_op, adopted_side(claim.rhs))]
     if not isinstance(claim, str):
         raise InputError(f"{claim!r} is not a relation. Write one as text, such as 'x^2 >= 0'.")
     passage = Passage(claim)
-    reader = Reader(passage, scope or Scope(in_claim=True).having_seen([claim]))
+    reader = Reader(passage, scope or claim_scope([claim]))
     parts = reader.read()
     if len(parts) == 1:
         passage.refuse(len(claim.rstrip()), "This states nothing. Add ==, <, <=, >, >= or !=.")

@@ -34,6 +34,8 @@ class Passage:
         self.is_latex, self.is_mathematica = is_latex(text), is_mathematica(text)
         # Held back until the whole formula has been read, since an error makes them moot.
         self.doubts: dict[str, int] = {}
+        if not self.is_latex and (sign := re.search(r"^[^#%\n]*(%)", text, re.MULTILINE)):
+            self.refuse(sign.start(1), "% has no meaning in a formula. A comment starts with #.")
         if escape := _LOST_BACKSLASH.search(text):
             message = "A backslash was read as an escape. Use single quotes in TOML, r'' in Python."
             self.refuse(escape.start(), message)

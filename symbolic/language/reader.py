@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -15,12 +15,13 @@ import sympy as sp
 from ...numeric.errors import InputError
 from . import neighbours
 from .brackets import Brackets
-from .differentials import starts_with_differential, variables_of
+from .claim_lexer import ClaimLexer
+from .derivatives import Derivatives
 from .folded import Listed
 from .lexer import Lexer
 from .limits import DEEPEST_TREE, build
 from .passage import Passage
-from .scope import Role, Scope
+from .scope import Scope
 from .tokens import DIFFERENTIAL, LIST, TERM, Node, Token
 from .vocabulary import CLAIMS_ONLY, FUNCTIONS, GREEK
 
@@ -53,12 +54,14 @@ class Reader:
     def __init__(self, passage: Passage, scope: Scope) -> None:
         self._passage, self._scope = passage, scope
         self._brackets = Brackets(passage, scope, self.value)
+        self._derivatives = Derivatives(passage, scope, self.value)
         self._products: dict[int, tuple[object, sp.Expr]] = {}
 
     def read(self, start: int = 0, end: int | None = None) -> Parts:
         """The sides, with the tokens of the relations between them."""
         passage = self._passage
-        tokens = Lexer(passage, self._scope, start, end).tokens()
+        lexer = ClaimLexer if self._scope.in_claim else Lexer
+        tokens = lexer(passage, self._scope, start, end).tokens()
         if not tokens:
             passage.refuse(start, "The formula is empty. Write one, such as a*T^4/3.")
         try:
@@ -151,45 +154,26 @@ class Reader:
 
     def _fraction(self, parts: Parts) -> Node:
         command, above, below = parts
-        return self._quotient(above, below, command.start)
+        return self._quotient(above, below, command.start)._replace(opening=command.value or "")
 
     def _quotient(self, above: Node, below: Node, start: int) -> Node:
-        upper, lower = _factors(above), _factors(below)
-        if starts_with_differential(upper) and starts_with_differential(lower):
-            return self._derivative(upper, lower)._replace(start=start, end=below.end)
-        inverse = self._made(below.start, build, sp.Pow, self.value(below), sp.S.NegativeOne)
+        if derivative := self._derivatives.stacked(above, below):
+            return derivative._replace(start=start, end=below.end)
+        inverse = self._inverse(below.start, self.value(below))
         value = self._made(start, build, sp.Mul, self.value(above), inverse)
         return Node(value, start, below.end, "fraction")
 
-    def _derivative(self, upper: Sequence[Any], lower: Sequence[Any]) -> Node:
-        """An operator, if nothing follows the upper sign."""
-        lower = [
-            part._replace(value=self.value(part)) if part.kind == "group" else part
-            for part in lower
-        ]
-        variables = variables_of(self._passage, upper[0], lower)
-        operator = Node(sp.S.One, upper[0].start, lower[-1].end, "operator", parts=variables)
-        return self._operated(operator, upper[1:]) if len(upper) > 1 else operator
+    def _inverse(self, place: int, value: sp.Expr) -> sp.Expr:
+        # SymPy cancels x/x at once, which a claim must not get away with at x = 0.
+        if self._scope.in_claim and not value.is_Rational:
+            self._scope.divisors.append(value)
+        return self._made(place, build, sp.Pow, value, sp.S.NegativeOne)
 
-    def _operated(self, operator: Node, factors: Sequence[Any]) -> Node:
-        value = self.value(Node(None, factors[0].start, factors[-1].end, "product", parts=factors))
-        self._allow_derivative(operator.start, value)
-        for variable in operator.parts:
-            value = self._made(operator.start, FUNCTIONS["diff"].make, value, variable)
-        return Node(value, operator.start, max(operator.end, factors[-1].end), "call")
-
-    def _allow_derivative(self, place: int, formula: sp.Expr) -> None:
-        scope = self._scope
-        defined = {
-            each.symbol.name
-            for each in (*scope.bare.values(), *scope.applied.values())
-            if each.role is Role.DEFINITION
-        }
-        used = {each.name for each in formula.atoms(sp.Symbol, sp.core.function.AppliedUndef)}
-        if not (scope.in_claim or used & defined):
-            self._passage.refuse(
-                place, "In a formula only a definition can be differentiated. Write this one out."
-            )
+    def _point(self, parts: Parts) -> Node:
+        """What stands under a bar or a bracket: name == value, or names."""
+        mark, *inner, closing = parts
+        items = [part if isinstance(part, Token) else self.value(part) for part in inner]
+        return Node(sp.S.One, mark.start, closing.end, "point", opening=mark.value, parts=items)
 
     def _root(self, parts: Parts) -> Node:
         head, argument = parts
@@ -213,7 +197,12 @@ class Reader:
         for left, right in itertools.pairwise(nodes):
             written = passage.text[left.end - 1 : right.end]
             is_order = function.takes_order and written[-2:] in (",0", ",1", ",2")
-            if re.match("[0-9],[0-9]", written) and function.fewest == 1 and not is_order:
+            if (
+                argument.opening != TERM
+                and re.match("[0-9],[0-9]", written)
+                and function.fewest == 1
+                and not is_order
+            ):
                 passage.refuse(left.end, _DECIMAL_COMMA)
         if not function.fewest <= len(nodes) <= function.most:
             counts = " to ".join(map(str, sorted({function.fewest, function.most})))
@@ -221,8 +210,8 @@ class Reader:
                 head.start, f"{head.value} takes {counts} argument(s), not {len(nodes)}."
             )
         arguments = [self.value(node) for node in nodes]
-        if head.value in ("diff", "D") and not isinstance(arguments[1], Listed):
-            self._allow_derivative(head.start, arguments[0])
+        if head.value in ("diff", "D", "Derivative") and not isinstance(arguments[1], Listed):
+            self._derivatives.allow(head.start, arguments[0])
         value = self._made(head.start, function.make, *arguments)
         is_closed = argument.kind in ("group", "arguments", "bars", "call")
         return Node(
@@ -258,14 +247,14 @@ class Reader:
         value = self.value(exponent)
         for token in signs:
             value = -value if token.kind == "MINUS" else value
-        if base.name in ("e", "E") and not value.is_Number:
+        if base.name in ("e", "E") and not (value.is_Integer and value > 0):
             passage, scope = self._passage, self._scope
             is_usual = passage.is_latex if base.name == "e" else passage.is_mathematica
             if is_usual and (scope.in_claim or base.name not in scope):
                 exponential = self._made(sign.start, build, sp.exp, value)
                 return Node(exponential, base.start, exponent.end)
             message = f"{base.name} is read as a parameter. For the exponential write exp(...)."
-            if is_usual or not passage.is_latex:
+            if (is_usual or not passage.is_latex) and not value.is_Number:
                 passage.doubt(base.start, message)
         return self._raise(base, sign.start, value, exponent.end)
 
@@ -289,6 +278,8 @@ class Reader:
             value = DIFFERENTIAL
         else:
             value = self._made(place, build, sp.Pow, self.value(base), exponent)
+            if exponent.is_negative:
+                self._inverse(place, self.value(base))
         return Node(value, base.start, end, "power", base=base, exponent=exponent)
 
     def _with_argument(self, call: Node, argument: Node) -> Node:
@@ -323,7 +314,12 @@ class Reader:
             if value is not None:
                 value = self._made(left.start, build, sp.Pow, value, left.exponent * right.exponent)
                 return Node(value, left.start, right.end, "call")
-        if left.kind == "open call" and left.head and left.base.kind == "number":
+        if (
+            left.kind == "open call"
+            and left.head
+            and left.base.kind == "number"
+            and right.kind in ("name", "constant")
+        ):
             # sin 2 beta and ln 4 pi
             is_angle = left.head.value in _ANGLE_FUNCTIONS and right.name.split("_")[0] in GREEK
             if is_angle or right.value is sp.pi:
@@ -332,7 +328,7 @@ class Reader:
         return None
 
     def _multiplied(self, product: Node, sign: int) -> sp.Expr:
-        parts = self._with_derivatives(product.parts)
+        parts = self._derivatives.within(product.parts)
         factors, divides = [sp.Integer(sign)], False
         nodes = []
         for part in parts:
@@ -344,29 +340,7 @@ class Reader:
                 continue
             value = self.value(part)
             nodes.append(part._replace(value=value))
-            factors.append(
-                self._made(part.start, build, sp.Pow, value, -sp.S.One) if divides else value
-            )
+            factors.append(self._inverse(part.start, value) if divides else value)
             divides = False
-        neighbours.judge(self._passage, nodes)
+        neighbours.judge(self._passage, nodes, is_subtracted=sign < 0)
         return self._made(product.start, build, sp.Mul, *factors)
-
-    def _with_derivatives(self, parts: Sequence[Any]) -> Sequence[Any]:
-        """With dp/dT as one factor, and with each operator applied to all that follows it."""
-        for at, part in enumerate(parts):
-            if part.kind == "operator" and parts[at + 1 :]:
-                return [*parts[:at], self._operated(part, parts[at + 1 :])]
-            if starts_with_differential([part]):
-                kinds = [each.kind for each in parts[at : at + 4]]
-                bar = at + kinds.index("DIVIDE") if "DIVIDE" in kinds else at
-                if bar > at and starts_with_differential(parts[bar + 1 : -1]):
-                    derivative = self._derivative(parts[at:bar], parts[bar + 1 : bar + 3])
-                    return self._with_derivatives([*parts[:at], derivative, *parts[bar + 3 :]])
-        return parts
-
-
-def _factors(node: Node) -> Sequence[Any]:
-    """Those of a product, through any braces around it."""
-    while node.kind == "group" and node.opening in ("{", TERM):
-        node = node.parts[0]
-    return node.parts if node.kind == "product" else [node]

@@ -16,7 +16,7 @@ from . import names
 from .keys import Key
 from .passage import is_latex, is_mathematica
 
-_MAY_MARK = re.compile(r"\\(?:var|math|cal|b[fmo]|rm|text|langle)|⟨|\^\s*[{\\*]")
+_MAY_MARK = re.compile(r"\\(?:var|math|cal|b[fmo]|rm|text|langle)|⟨|Curly|\^\s*[{\\*]")
 
 
 class Role(Enum):
@@ -45,7 +45,8 @@ class Scope:
 
     `aliases` maps the LaTeX that we print for a name to that name. `unmarked` holds the names that
     occur with no font or label. `cited` collects the definitions that were written with variables
-    in brackets, to be checked once all are read.
+    in brackets, to be checked once all are read. In a claim, `functions` says of each name that
+    takes arguments whether it also stands alone, and `divisors` collects what is divided by.
     """
 
     bare: dict[str, Declared] = field(default_factory=dict)
@@ -56,6 +57,9 @@ class Scope:
     has_mathematica: bool = False
     in_claim: bool = False
     cited: dict[sp.Symbol, set[sp.Symbol]] = field(default_factory=dict)
+
+    functions: Mapping[str, bool] = field(default_factory=dict)
+    divisors: list[sp.Expr] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.bare.setdefault("T", Declared(Role.VARIABLE, sp.Symbol("T")))
@@ -91,6 +95,8 @@ class Scope:
         """For the right side of a definition."""
         own = {each.name: Declared(Role.PARAMETER, each) for each in arguments}
         own = {name: each for name, each in own.items() if not self.is_variable(each.symbol)}
+        for name in [name for name in own if name.endswith("_sq")]:
+            own[name.removesuffix("_sq")] = own[name]._replace(is_squared=True)
         applied = {name: each for name, each in self.applied.items() if name not in own}
         return replace(self, bare={**self.bare, **own}, applied=applied)
 

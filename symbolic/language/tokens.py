@@ -11,6 +11,8 @@ import sympy as sp
 DIFFERENTIAL = sp.Symbol("∂")
 # Brackets that the lexer supplies: around a term, and around the entries of a list.
 TERM, LIST = "term", "list"
+# Marks a derivative whose variable is a subscript.
+SUBSCRIPT = "subscript"
 
 
 class Token(NamedTuple):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...numeric.errors import InputError
+from .analysis import At, IntegralOf, LimitOf, OrderOf, SeriesOf, bound
 from .folded import Diagonal, Eigenvalues, Hessian, Listed, Total
 from .functions import Glaisher, Jb, Jf, re, step
 from .limits import LARGEST_MATRIX, LARGEST_ORDER, LONGEST_LIST, build
@@ -43,10 +44,17 @@ def _thermal(function: type[sp.Function], y: sp.Expr, order: sp.Expr = sp.S.Zero
     return build(function, y, _derivative_order(order))
 
 
-def _derivative(formula: sp.Expr, variable: sp.Expr, order: sp.Expr = sp.S.One) -> sp.Expr:
-    if not variable.is_Symbol:
-        raise InputError("The second argument of diff must be a name, as in diff(p_b, T).")
-    return sp.Derivative(formula, (variable, _derivative_order(order)), evaluate=False)
+def _derivative(formula: sp.Expr, *by: sp.Expr) -> sp.Expr:
+    """diff(f, x), diff(f, x, 2) and diff(f, x, y)."""
+    counts: list[list[sp.Expr]] = []
+    for each in by:
+        if each.is_Symbol:
+            counts.append([each, sp.S.One])
+        elif counts and each.is_number:
+            counts[-1][1] = _derivative_order(each)
+        else:
+            raise InputError("The second argument of diff must be a name, as in diff(p_b, T).")
+    return sp.Derivative(formula, *map(tuple, counts), evaluate=False)
 
 
 def _mathematica_derivative(formula: sp.Expr, *variables: sp.Expr) -> sp.Expr:
@@ -97,17 +105,22 @@ _FURTHER = {
     "hessian": Function(_hessian, 2, 1 + LARGEST_MATRIX),
     "diag": Function(partial(_of_entries, Diagonal), 1, LONGEST_LIST),
     "D": Function(_mathematica_derivative, 2, LARGEST_ORDER),
-    "O": Function(sp.Function("O")),
+    "O": Function(OrderOf, 1, 3),
+    "integrate": Function(partial(bound, IntegralOf, (2,)), 2, 4),
+    "summation": Function(partial(bound, SeriesOf, (2,)), 2, 4),
+    "limit": Function(partial(bound, LimitOf, (1, 2)), 3, 4),
+    "at": Function(partial(bound, At, (1,)), 3, 3),
 }
 _FURTHER_SPELLINGS = {
     **{name.capitalize(): name for name in (*_RATIOS, "erf", "erfc", "sign", "eigenvalues")},
     **dict.fromkeys(("theta", "Theta", "Heaviside", "HeavisideTheta", "UnitStep"), "step"),
     **dict.fromkeys(("eig", "eigvalsh"), "eigenvalues"),
+    "Integrate": "integrate", "Derivative": "D",
     "sgn": "sign", "Total": "sum", "DiagonalMatrix": "diag", "Hessian": "hessian",
 }  # fmt: skip
 _FURTHER.update({spelling: _FURTHER[name] for spelling, name in _FURTHER_SPELLINGS.items()})
 YIELDING = set(_FURTHER)
-CLAIMS_ONLY = {"O"}
+CLAIMS_ONLY = {"O", "integrate", "Integrate", "summation", "limit", "at"}
 
 _PLAIN = {
     "exp": sp.exp, "abs": sp.Abs, "re": re, "zeta": sp.zeta,
@@ -131,7 +144,7 @@ FUNCTIONS = {
     "polylog": Function(partial(build, sp.polylog), 2, 2),
     **{f"K_{n}": Function(partial(build, sp.besselk, sp.Integer(n))) for n in range(5)},
     **{f"Li_{n}": Function(partial(build, sp.polylog, sp.Integer(n))) for n in range(1, 6)},
-    "diff": Function(_derivative, 2, 3),
+    "diff": Function(_derivative, 2, 9),
     **_FURTHER,
 }
 _INVERSES = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
@@ -163,7 +176,14 @@ SYMPY_FUNCTIONS = (
     step,
 )
 
-CONSTANTS = {"pi": sp.pi, "Pi": sp.pi, "EulerGamma": sp.EulerGamma, "Glaisher": Glaisher}
+CONSTANTS = {
+    "pi": sp.pi,
+    "Pi": sp.pi,
+    "M_PI": sp.pi,
+    "ExponentialE": sp.E,
+    "EulerGamma": sp.EulerGamma,
+    "Glaisher": Glaisher,
+}
 PRINTED_CONSTANTS = {"gamma_E": sp.EulerGamma, "A_G": Glaisher}
 MODULE_CONSTANTS = {"pi": sp.pi, "e": sp.E, "E": sp.E, "euler_gamma": sp.EulerGamma}
 

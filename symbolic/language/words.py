@@ -14,6 +14,7 @@ from .passage import Passage
 from .scope import Scope
 from .tokens import Token
 from .vocabulary import (
+    CLAIMS_ONLY,
     CONSTANTS,
     FUNCTIONS,
     GREEK,
@@ -35,6 +36,7 @@ _TEX_LETTER = re.compile(
     rf"(?:\\[A-Za-z]+|[^\W\d_])[0-9]*"
     rf"(?:\s*[_^]\s*(?:{layout.BRACED}|\\[A-Za-z]+(?:{layout.BRACED})?|[0-9]+|\S)|['′₀-₉ₐ-ₜ])*"
 )
+_BUILT_IN = re.compile(r"[A-Z][a-z]{2,}(?:[A-Z][a-z]+)*[0-9]*")
 _LONGEST_SPLIT = 60
 _NOT_READ = {
     r"int|iint|oint": "A model takes no integral. Write it with Jb, Jf, besselk or polylog.",
@@ -42,6 +44,9 @@ _NOT_READ = {
     r"[lc]?dots": "The dots leave the formula open. Write the terms that are meant, and no more.",
     r"pm|mp": "This sign makes two formulas. Choose one, or name the definition with \\pm too.",
     r"dagger|vec|nabla|dot": "Fields are real and uniform here. Write the potential in components.",
+    r"det": "Write a determinant as exp(sum(log(eigenvalues(M)))).",
+    r"propto|supset|sim": "This leaves a factor or some terms open. Write the whole formula.",
+    r"text|mathrm|mbox|overline|underbrace": "What this encloses is no name. Leave it out.",
     r"begin": "Only a matrix can stand in an environment. For cases, use step(x).",
 }  # fmt: skip
 
@@ -74,7 +79,14 @@ class Words:
                 word = self._word(at, cut)
         if token := self._function(at, word):
             return [token, *_power_within(word)]
-        return self._name(at, names.with_index(text, word))
+        indexed = names.with_index(text, word)
+        if (
+            indexed != word
+            and indexed.name not in self._scope
+            and _BUILT_IN.fullmatch(text, at, word.end)
+        ):
+            self._passage.refuse(at, f"{word.name} is not a known function. Write its value.")
+        return self._name(at, indexed)
 
     def _of_module(self, at: int, start: int) -> Token:
         word = names.read(self._text, start) or Word("", start)
@@ -97,8 +109,14 @@ class Words:
         if self._indices and word.name not in scope:
             # The i of T_{min} is no index.
             literal = names.read(text, at) or word
-            if literal.name in scope and not {*self._indices} & {*literal.name.split("_")}:
+            if (literal.name in scope and not {*self._indices} & {*literal.name.split("_")}) or (
+                literal.name.startswith("J_") and literal.name in FUNCTIONS
+            ):
                 word = literal
+            elif word.name.startswith("J_") and word.name in FUNCTIONS:
+                self._passage.refuse(
+                    at, "Sum the bosons with J_B and the fermions with J_F, apart."
+                )
         if change := keys.changed(text, at, self._indices):
             word = self._change_or_product(at, word, change)
         return word if word.name in RESERVED else self._labelled(at, word)
@@ -127,9 +145,15 @@ class Words:
             return word
         is_declared = found.word.name in scope or found.word.marked in scope
         if found.kind == "letters":
-            is_index = bool(self._indices) and found.spelled in self._indices.values()
-            return (
-                found.word if is_declared and found.spelled not in scope and not is_index else word
+            if found.spelled in self._indices.values():
+                # A species is no exponent, and a count is one unless only the label is declared.
+                is_label = not found.spelled.isdigit() or (is_declared and word.name not in scope)
+            else:
+                is_label = is_declared and found.spelled not in scope
+            return found.word if is_label else word
+        if found.spelled == "star" and not is_declared and scope.is_variable(sp.Symbol(word.name)):
+            self._passage.refuse(
+                word.end, "Fields are real here. Write the potential in components."
             )
         could_be_power = found.kind == "order" or found.spelled in scope
         if word.name == "e" or (not is_declared and word.name in scope and could_be_power):
@@ -161,7 +185,10 @@ class Words:
             passage.refuse(at, f"This could be {one} or {other}. Put spaces between the factors.")
         if readings:
             return at + len(readings[0][0])
-        if not is_printed or re.split("[_0-9]", raw)[0] in GREEK:
+        is_plain_subscript = (
+            not passage.is_latex and "_" in letters[0] and "_" not in "".join(letters[1:])
+        )
+        if not is_printed or is_plain_subscript or re.split("[_0-9]", raw)[0] in GREEK:
             return None
         if self._scope.in_claim and passage.is_latex:
             return at + len(letters[0])
@@ -197,8 +224,10 @@ class Words:
             return None
         after = layout.skip(text, word.end, _POWER)
         bracket = _OPENING.match(text, after)
+        if name in CLAIMS_ONLY and name != "O" and not (bracket and self._scope.in_claim):
+            return None
         if name in RESERVED:
-            if not (bracket or word.is_command or text.startswith("|", word.end)):
+            if not (bracket or word.is_command or text.startswith(("|", "²", "³"), word.end)):
                 self._passage.refuse(at, f"{name} is a function. Write {name}(...).")
             return Token("FUNCTION", name, at, word.end)
         is_operator = word.is_command and name.split("_")[0] not in GREEK and len(name) > 1
@@ -225,6 +254,8 @@ class Words:
         if word.name == "D":
             return self._text[opening] == "[" and len(arguments) > 1
         if word.name in self._scope or not touches:
+            return False
+        if word.name in ("theta", "Theta") and listed and self._text.startswith("^", listed[1]):
             return False
         if word.name in ("theta", "Theta", "Gamma"):
             # A trace or a rate, as a function of the temperature.
@@ -263,7 +294,7 @@ class Words:
             self._passage.refuse(
                 at, "Write a trace or a determinant with eigenvalues, as in sum(eigenvalues(M)^2)."
             )
-        is_operator = self._text.startswith("\\operatorname", at) or word.name in ("Im", "const")
+        is_operator = self._text.startswith("\\operatorname", at) or word.name == "Im"
         if is_operator or word.name.split("_")[0] in RESERVED:
             hint = names.suggestion(word.name, FUNCTIONS)
             self._passage.refuse(at, f"{word.name} is not a known function or number.{hint}")

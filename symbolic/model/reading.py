@@ -45,7 +45,16 @@ def entries_of(definitions: object) -> list[Entry]:
             "definitions must map names to formulas, as in a [definitions] table, or be a list of "
             "rules such as '{a -> b}'."
         )
-    return [entry for key, formula in pairs for entry in _with_both_signs(key, formula)]
+    entries = [entry for key, formula in pairs for entry in _with_both_signs(key, formula)]
+    for key, formula in entries:
+        if isinstance(formula, str) and "=" in formula:
+            left = left_side(Passage(formula))
+            if left.name == key.name and left.is_squared != key.is_squared:
+                raise InputError(
+                    f"The key of {key.name} and the left side of its formula differ by a square. "
+                    "Make them agree."
+                )
+    return entries
 
 
 def _with_both_signs(key: object, formula: Formula) -> list[Entry]:
@@ -213,7 +222,12 @@ def _field(key: Key, scope: Scope) -> sp.Symbol:
 def _check_sign(where: str, formula: Formula, is_free_energy: bool) -> None:
     if not (isinstance(formula, str) and "=" in formula):
         return
-    name = left_side(Passage(without_rules(formula)[0])).name or ""
+    left = left_side(Passage(without_rules(formula)[0]))
+    name = left.name or ""
+    if left.is_squared:
+        raise InputError(
+            f"The left side of {where} is a square. Take the root, and choose its sign."
+        )
     if name.split("_")[0] in (("p", "P") if is_free_energy else ("V", "F", "f", "U", "Omega")):
         warnings.warn(
             f"The right side of {name} is taken as {where}. The pressure is minus the free energy, "

@@ -16,13 +16,12 @@ from ..language.vocabulary import T
 from ..printing.sheet import Section, Sheet
 from .calculus import Calculus, at_point
 from .folded_calculus import FoldedCalculus
+from .phase import Location, eliminated
 from .presentation import model_equations, style_of
 from .stationary import tidy_root
 from .theory import Theory, written_out
 from .tidy import length, tidy
 
-# A field's value in a phase: a closed form, or None if only its condition is known.
-Location = Sequence[sp.Expr | None]
 _LONGEST_SHOWN = 45
 SYMBOL_NAMES = {
     "p": "p_{}", "w": "w_{}", "e": "e_{}", "cs2": "cs2_{}",
@@ -159,7 +158,7 @@ class _PhaseDerivation:
             for row, source in zip(hessian, mixed, strict=True):
                 left = sp.Add(*(h * d for h, d in zip(row, drift, strict=True)))
                 self.shown.append(Relation(work.used(left), "==", work.used(-source)))
-        _, coupling = _eliminated(
+        _, coupling = eliminated(
             [[*map(self._at, row)] for row in hessian], [*map(self._at, mixed)]
         )
         w = self.value["w"]
@@ -177,7 +176,7 @@ class _PhaseDerivation:
         self.exists += sorted(bases, key=sp.default_sort_key)
         self.shown += [Relation(base, ">", sp.S.Zero) for base in self.exists]
         hessian = [[self._at(work.partial(a, b)) for b in fields] for a in fields]
-        self.exists += _eliminated(hessian, [sp.S.Zero] * len(fields))[0]
+        self.exists += eliminated(hessian, [sp.S.Zero] * len(fields))[0]
         if all(hessian[i][j] == 0 for i in range(len(fields)) for j in range(i)):
             for name in fields:
                 self._show(work.partial(name, name), ">")
@@ -204,21 +203,6 @@ def _has_root_of_sum(formula: sp.Expr) -> bool:
     """Derivatives in T of such a root grow long; the minimum is then better kept by name."""
     roots = (power for power in formula.atoms(sp.Pow) if not power.exp.is_Integer)
     return any(inner.has(T) for root in roots for inner in root.base.atoms(sp.Add))
-
-
-def _eliminated(
-    hessian: list[list[sp.Expr]], mixed: list[sp.Expr]
-) -> tuple[list[sp.Expr], sp.Expr]:
-    """The pivots of H, and mixed . H^-1 . mixed, by elimination that simplifies nothing."""
-    if not hessian:
-        return [], sp.S.Zero
-    (pivot, *column), *rows = hessian
-    if pivot == 0:
-        return _eliminated([row[1:] for row in rows], mixed[1:])
-    rest = [[h - row[0] * c / pivot for h, c in zip(row[1:], column, strict=True)] for row in rows]
-    reduced = [m - mixed[0] * c / pivot for m, c in zip(mixed[1:], column, strict=True)]
-    pivots, coupling = _eliminated(rest, reduced)
-    return [pivot, *pivots], mixed[0] ** 2 / pivot + coupling
 
 
 class _Derivation:

@@ -23,6 +23,7 @@ CONVENTIONS = {
     "theta_bar_s": r"\bar\theta_s", "theta_bar_b": r"\bar\theta_b",
     "v_wall": r"\xi_w", "v_jouguet": r"\xi_J",
     "w_minus_over_w_plus": "w_-/w_+",
+    "oo": r"\infty", "hbar": r"\hbar",
     "CapitalPi": r"\Pi", "eps": r"\epsilon", "ell": r"\ell", "Tc": "T_c", "Tn": "T_n",
 }  # fmt: skip
 _MARKS = {"plus": "+", "minus": "-", "star": "*", "pm": r"\pm"}
@@ -213,7 +214,7 @@ class Printer(Ordering, LatexPrinter):
         simple = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base > 0)
         if not simple or re.search(r"\^|\\partial|^\\[Dd]elta \w", drawn):
             drawn = rf"\left({drawn}\right)"
-        elif "'" in drawn or (drawn == "e" and not exponent.is_Number):
+        elif "'" in drawn or (drawn == "e" and not exponent.is_Integer):
             drawn = f"{{{drawn}}}"
         return f"{drawn}^{{{self.exponent(exponent)}}}"
 

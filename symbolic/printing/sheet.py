@@ -28,11 +28,15 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 
 
 class Section(NamedTuple):
-    """`text` is ours, never a user's, and may hold LaTeX between dollar signs."""
+    """`text` is ours, never a user's, and may hold LaTeX between dollar signs.
+
+    `remark` follows it as plain text.
+    """
 
     title: str
     text: str
     equations: Sequence[Relation]
+    remark: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,25 +47,35 @@ class Sheet:
 
     def text(self) -> str:
         lines = [printable(self.title)]
-        for title, text, equations in self.sections:
-            lines += ["", *([title] if title else []), *textwrap.wrap(text, 96)]
+        for title, text, equations, remark in self.sections:
+            lines += [
+                "",
+                *([title] if title else []),
+                *textwrap.wrap(f"{text} {printable(remark)}".strip(), 96),
+            ]
             lines += [f"  {relation_text(equation, self.style)}" for equation in equations]
         return "\n".join(lines)
 
     def latex(self, document: bool = False) -> str:
         blocks = []
-        for title, text, equations in self.sections:
+        for title, text, equations, remark in self.sections:
             heading = [rf"\subsection*{{{escape(title)}}}"] if title else []
-            parts = [*heading, text, align(equations, self.style) if equations else ""]
+            parts = [
+                *heading,
+                text,
+                rf"{{\raggedright {escape(remark)}\par}}" if remark else "",
+                align(equations, self.style) if equations else "",
+            ]
             blocks.append("\n".join(filter(None, parts)))
         body = "\n\n".join(blocks) + "\n"
         return whole_document(self.title, body) if document else body
 
     def html(self) -> str:
         parts = [f"<h3>{inert_html(self.title)}</h3>"]
-        for title, text, equations in self.sections:
+        for title, text, equations, remark in self.sections:
             parts += [f"<h4>{inert_html(title)}</h4>"] if title else []
             parts += [f"<p>{html.escape(text)}</p>"] if text else []
+            parts += [f"<p>{inert_html(remark)}</p>"] if remark else []
             parts += [display_math(equations, self.style)] if equations else []
         return "\n".join(parts)
 

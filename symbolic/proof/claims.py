@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
 
-from ...numeric.errors import InputError
 from ..language.parser import Relation
-from ..language.vocabulary import T
-from ..model.derivatives import real_derivative
 from ..printing.printable import inert_html, printable
 
 # The signs that left - right may have.
@@ -22,7 +20,8 @@ ALLOWED = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {
 class Verdict:
     """`verdict` is "proved", "refuted", "supported" or "undecided"; `method` says on what grounds.
 
-    A supported claim held at `points` points to `digits` digits, which is no proof.
+    A supported claim held at `points` points to `digits` digits, which is no proof. `reading` says
+    which names were taken as constants and which as functions, and at what point.
     """
 
     verdict: str
@@ -31,6 +30,7 @@ class Verdict:
     counterexample: Mapping[str, str] | None = None
     points: int | None = None
     digits: int | None = None
+    reading: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -43,7 +43,8 @@ class Verdict:
         place = ", ".join(
             f"{name} = {value}" for name, value in (self.counterexample or {}).items()
         )
-        return [self.claim, self.method, *([f"Counterexample: {place}"] if place else [])]
+        lines = (self.claim, self.method, place and f"Counterexample: {place}", self.reading)
+        return [line for line in lines if line]
 
     def __str__(self) -> str:
         return printable(f"{self.verdict}: " + "\n  ".join(self._lines()))
@@ -52,13 +53,24 @@ class Verdict:
         return f"<p><b>{self.verdict}</b>: " + "<br>".join(map(inert_html, self._lines())) + "</p>"
 
 
+def summary_of(verdict: Verdict) -> str:
+    """The verdict and its grounds, in one line."""
+    return " ".join([f"{verdict.verdict.title()}.", *replace(verdict, claim="")._lines()])
+
+
+def weakest(verdicts: Iterable[Verdict]) -> str:
+    found = {each.verdict for each in verdicts}
+    return next(word for word in ("refuted", "undecided", "supported", "proved") if word in found)
+
+
 @dataclass(frozen=True)
 class Problem:
     """The claims must hold at all real values that meet the conditions, wherever they are defined.
 
     `centre` is a typical point. `implicit` names the symbols that are minima: they follow the
     others through the givens, and are only sought near the centre. `derived` holds the symbols
-    that were eliminated, so that a counterexample can show them.
+    that were eliminated, so that a counterexample can show them. `lemmas` follow from the
+    conditions.
     """
 
     claims: Sequence[Relation]
@@ -66,6 +78,7 @@ class Problem:
     centre: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     implicit: Sequence[sp.Symbol] = ()
     derived: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    lemmas: Sequence[Relation] = ()
 
     @property
     def givens(self) -> list[sp.Expr]:
@@ -77,9 +90,15 @@ class Problem:
         return [relation for relation in self.conditions if relation.sign != "=="]
 
     @property
+    def sides(self) -> list[sp.Expr]:
+        return sides_of([*self.claims, *self.conditions])
+
+    @cached_property
     def symbols(self) -> list[sp.Symbol]:
-        sides = (side for relation in (*self.claims, *self.conditions) for side in relation[::2])
-        return sorted(set().union(*(side.free_symbols for side in sides)), key=str)
+        return sorted(set().union(*(side.free_symbols for side in self.sides)), key=str)
+
+    def atoms(self, *kinds: type) -> set[sp.Expr]:
+        return set().union(*(side.atoms(*kinds) for side in self.sides))
 
     def mapped(self, change: Callable[[sp.Expr], sp.Expr]) -> Problem:
         def each(relations: Sequence[Relation]) -> list[Relation]:
@@ -87,87 +106,42 @@ class Problem:
 
         derived = {name: change(value) for name, value in self.derived.items()}
         return replace(
-            self, claims=each(self.claims), conditions=each(self.conditions), derived=derived
+            self,
+            claims=each(self.claims),
+            conditions=each(self.conditions),
+            derived=derived,
+            lemmas=each(self.lemmas),
         )
 
 
-def prepared(problem: Problem, minima: Mapping[sp.Symbol, sp.Expr] | None = None) -> Problem:
-    """With T positive, givens of the form `name == formula` substituted, and derivatives taken.
+def sides_of(relations: Iterable[Relation]) -> list[sp.Expr]:
+    return [side for relation in relations for side in (relation.left, relation.right)]
 
-    `minima` maps each implicit symbol to the expression that vanishes at it.
-    """
-    minima = minima or {}
-    if T in problem.symbols:
-        problem = replace(problem, conditions=[*problem.conditions, Relation(T, ">", sp.S.Zero)])
-    sides = (side for relation in (*problem.claims, *problem.conditions) for side in relation[::2])
-    variables = {v for side in sides for d in side.atoms(sp.Derivative) for v in d.variables}
-    while found := _a_definition(problem, {*variables, *minima}):
-        name, value = found.left, found.right
+
+def with_definitions_used(problem: Problem) -> Problem:
+    """With each given of the form `name == formula` substituted. Derivatives have been taken."""
+    while found := next(filter(partial(_is_definition, problem), problem.conditions), None):
         rest = [relation for relation in problem.conditions if relation is not found]
-        # A given also says that its right side is real.
-        if any(not power.exp.is_Integer for power in value.atoms(sp.Pow)) or value.atoms(
-            sp.Function
-        ):
-            rest.append(Relation(value**2, ">=", sp.S.Zero))
-        problem = replace(problem, conditions=rest, derived={**problem.derived, name: value})
-        problem = problem.mapped(lambda side, change={name: value}: substituted(side, change))  # type: ignore[misc]
-    tied = set().union(*(given.free_symbols for given in problem.givens))
-    problem = problem.mapped(lambda side: _differentiated(side, minima, tied))
-    stationary = [Relation(slope, "==", sp.S.Zero) for slope in minima.values()]
-    return replace(problem, conditions=[*problem.conditions, *stationary], implicit=tuple(minima))
+        problem = with_value(replace(problem, conditions=rest), found.left, found.right)
+    return problem
 
 
-def _a_definition(problem: Problem, kept: set[sp.Symbol]) -> Relation | None:
-    for relation in problem.conditions:
-        name, sign, value = relation
-        if sign == "==" and name.is_Symbol and name not in kept and not value.has(name):
-            return relation
-    return None
-
-
-def substituted(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """Substitute, leaving each derivative to be taken later."""
-    pending = {}
-    for derivative in formula.atoms(sp.Derivative):
-        if fixed := {name for name in derivative.variables if values.get(name, name) != name}:
-            raise InputError(
-                f"{fixed.pop()} is not free, so diff cannot vary it. Use T or a parameter."
-            )
-        inner = substituted(derivative.expr, values)
-        pending[derivative] = sp.Derivative(inner, *derivative.variable_count, evaluate=False)
-    return formula.xreplace({**values, **pending})
-
-
-def _differentiated(
-    formula: sp.Expr, minima: Mapping[sp.Symbol, sp.Expr], tied: set[sp.Symbol]
-) -> sp.Expr:
-    def taken(derivative: sp.Derivative) -> sp.Expr:
-        result = _differentiated(derivative.expr, minima, tied)
-        if doubtful := (result.free_symbols & tied) - set(derivative.variables):
-            raise InputError(
-                f"A given equation ties {doubtful.pop()}, so its derivative is not defined. "
-                "Give it in the form name == formula."
-            )
-        for variable in derivative.variables:
-            result = _along_minima(result, variable, minima)
-        return result
-
-    return formula.xreplace(
-        {derivative: taken(derivative) for derivative in formula.atoms(sp.Derivative)}
+def _is_definition(problem: Problem, relation: Relation) -> bool:
+    name, sign, value = relation
+    return bool(
+        sign == "==" and name.is_Symbol and name not in problem.implicit and not value.has(name)
     )
 
 
-def _along_minima(
-    formula: sp.Expr, variable: sp.Symbol, minima: Mapping[sp.Symbol, sp.Expr]
-) -> sp.Expr:
-    partial = real_derivative(formula, variable)
-    if not formula.has(*minima):
-        return partial
-    hessian = sp.Matrix(
-        [[real_derivative(slope, name) for name in minima] for slope in minima.values()]
+def with_value(problem: Problem, name: sp.Symbol, value: sp.Expr) -> Problem:
+    conditions = [*problem.conditions, *must_be_real(value)]
+    problem = replace(problem, conditions=conditions, derived={**problem.derived, name: value})
+    return problem.mapped(lambda side: side.xreplace({name: value}))
+
+
+def must_be_real(value: sp.Expr) -> list[Relation]:
+    """A given also says that its right side is real."""
+    may_not_be = any(not power.exp.is_Integer for power in value.atoms(sp.Pow)) or value.has(
+        sp.I, sp.Function
     )
-    force = sp.Matrix([-real_derivative(slope, variable) for slope in minima.values()])
-    drift = hessian.LUsolve(force, iszerofunc=lambda entry: entry == 0)
-    return partial + sp.Add(
-        *(real_derivative(formula, n) * d for n, d in zip(minima, drift, strict=True))
-    )
+    return [Relation(value**2, ">=", sp.S.Zero)] if may_not_be else []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import random
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -11,20 +12,26 @@ import mpmath as mp
 import sympy as sp
 
 from ...numeric.errors import InputError
+from ..language.functions import ThermalFunction
 from ..language.limits import size, substitute
 from ..language.parser import Relation
+from ..language.spectral import EigenSum
 from ..printing.text import to_text
-from .claims import ALLOWED, Problem
+from .claims import ALLOWED, Problem, sides_of
+from .deadline import attempted
 from .identities import vanishes
 from .probing import UNDEFINED, evaluate, is_real, settled
 from .sampling import Point, Sampler
+from .unknowns import HIDDEN
 
 # A point supports an equation only if its sides agree to this many digits.
 DIGITS = 40
 _TRIES = ((50, 80), (200, 260))
+_DEEP = ((1500, 1600),)
 # Rounding noise has a random sign, so many runs must agree before a point counts as a failure.
 _CONFIRMATIONS = 10
-HOLDS, FAILS, UNCLEAR, OUTSIDE = range(4)
+# UNTOLD: the conditions hold and the claim has a value, but rounding hides whether it is true.
+HOLDS, FAILS, UNCLEAR, OUTSIDE, UNTOLD = range(5)
 # (left, right, difference) at rising precisions.
 Results = list[tuple[Any, Any, Any]]
 
@@ -45,6 +52,7 @@ class Search:
         self._equations = [given.as_numer_denom()[0] for given in problem.givens]
         self._equations = [equation for equation in self._equations if equation.free_symbols]
         self._relations = [*problem.conditions, *problem.claims]
+        self._is_costly = bool(problem.atoms(sp.Integral, sp.Sum, sp.Limit))
 
     def trials(self, wanted: int) -> Iterator[Trial]:
         """Trials until `wanted` of them hold, then a hunt around the closest calls."""
@@ -55,15 +63,23 @@ class Search:
             yield (trial := self._tried(point))
             if trial.outcome == HOLDS:
                 held.append(trial)
-            elif trial.outcome == UNCLEAR:
+            elif trial.outcome in (UNCLEAR, UNTOLD):
                 # These cost the most, since each is tried at every precision.
                 unclear += 1
-            if len(held) == wanted or unclear == 3 * wanted:
+            if len(held) == wanted or unclear >= min(3 * wanted, 40 + 20 * len(held)):
                 break
-        if self._equations or not self._problem.symbols:
+        if not self._is_costly:
+            # A difference far below the sides shows only in far more digits.
+            is_cheap = not self._problem.atoms(
+                ThermalFunction, sp.besselk, sp.polylog, sp.zeta, EigenSum
+            )
+            for trial in held[:2] if not self._equations else ():
+                yield self._tried(trial.point, _DEEP if is_cheap else _TRIES[1:])
+        if self._equations or self._is_costly or not self._problem.symbols:
             return
         bases = [trial.point for trial in held[:3]] or [next(self._sampler.points())]
         for base in bases:
+            yield from map(self._tried, self._sampler.zeros_of_squares(base))
             yield from map(self._tried, self._sampler.crossings(base))
         for start in sorted(held, key=lambda trial: trial.margin)[: wanted // 50]:
             yield from self._descent(start)
@@ -84,13 +100,15 @@ class Search:
             if step < 1e-9:
                 return
 
-    def _tried(self, point: Point) -> Trial:
+    def _tried(self, point: Point, tries: Sequence[tuple[int, int]] = _TRIES) -> Trial:
         unknowns = self._unknowns()
-        for low, high in _TRIES:
+        for low, high in tries[:1] if self._is_costly else tries:
             trial = self._judged(point, unknowns, (low, high))
             if trial.outcome == FAILS:
-                trial = self._judged(point, unknowns, (*[low] * _CONFIRMATIONS, high))
-            if trial.outcome != UNCLEAR:
+                trial = self._judged(
+                    point, unknowns, (*[low] * (2 if self._is_costly else _CONFIRMATIONS), high)
+                )
+            if trial.outcome not in (UNCLEAR, UNTOLD):
                 break
         return trial
 
@@ -104,8 +122,10 @@ class Search:
 
     def _judged(self, point: Point, unknowns: list[sp.Symbol], precisions: Sequence[int]) -> Trial:
         runs, place = [], dict[sp.Symbol, Any](point)
-        sides = [side for relation in self._relations for side in relation[::2]]
+        sides = sides_of(self._relations)
         try:
+            if not self._may_meet_conditions(place, unknowns):
+                return Trial(OUTSIDE, point)
             for digits in precisions:
                 with mp.workdps(digits):
                     place = self._solved(place, unknowns)
@@ -124,14 +144,27 @@ class Search:
                 reason = _reason(relation, results, exact, precisions)
                 return Trial(FAILS, point, 0, self._shown(place), reason)
             if outcome != HOLDS:
-                return Trial(OUTSIDE if outcome == FAILS else UNCLEAR, point)
+                return Trial(
+                    OUTSIDE if outcome == FAILS else UNTOLD if is_claim else UNCLEAR, point
+                )
             if is_claim and relation.sign != "==":
                 left, right, difference = results[-1]
                 margin = min(
                     margin,
                     abs(difference) / ((abs(left) + abs(right) if left and right else 1) or 1),
                 )
-        return Trial(HOLDS, point, margin)
+        return Trial(HOLDS, point if exact else _as_sympy(place), margin)
+
+    def _may_meet_conditions(self, place: dict[sp.Symbol, Any], unknowns: list[sp.Symbol]) -> bool:
+        """A quick look, since most points of a narrow region fail here."""
+        with mp.workdps(30):
+            for left, sign, right in self._problem.assumptions:
+                if sign != "!=" and not (left - right).has(*unknowns, sp.Integral):
+                    a, b = evaluate([left, right], place)
+                    margin = mp.re(a - b) if ">" in sign else mp.re(b - a)
+                    if margin < -1e-9 * (abs(a) + abs(b)):
+                        return False
+        return True
 
     def _solved(
         self, place: dict[sp.Symbol, Any], unknowns: list[sp.Symbol]
@@ -162,10 +195,24 @@ class Search:
     def _shown(self, place: dict[sp.Symbol, Any]) -> dict[str, str]:
         shown = {str(name): _text(value) for name, value in place.items()}
         for name, formula in self._problem.derived.items():
-            if formula.free_symbols <= set(place):
-                with mp.workdps(60):
+            with contextlib.suppress(*UNDEFINED), mp.workdps(60):
+                exact = formula.xreplace(_as_sympy(place)) if size(formula) < 500 else formula
+                if exact.is_Rational or name.name.endswith(")"):
+                    shown[str(name)] = to_text(
+                        exact.xreplace({each: 1 for each in exact.free_symbols if not each.is_real})
+                    )
+                elif formula.free_symbols <= set(place):
                     shown[str(name)] = _text(evaluate([formula], place)[0])
-        return dict(sorted(shown.items()))
+        return {name: shown[name] for name in sorted(shown) if not name.startswith(HIDDEN)}
+
+
+def witnesses(problem: Problem) -> Iterator[Point]:
+    """Points that meet the conditions, the plainest first."""
+    return (trial.point for trial in Search(problem).trials(8) if trial.outcome in (HOLDS, UNTOLD))
+
+
+def _as_sympy(place: dict[sp.Symbol, Any]) -> Point:
+    return {name: v if isinstance(v, sp.Expr) else sp.Float(v, 30) for name, v in place.items()}
 
 
 def _reason(
@@ -227,4 +274,10 @@ def _exact_sign(relation: Relation, exact: Point | None) -> int | None:
         return None
     if difference.is_Rational:
         return int(sp.sign(difference))
-    return 0 if size(difference) < 100 and vanishes(difference) else None
+    if size(difference) >= 100:
+        return None
+    is_zero = vanishes(difference) or (
+        difference.is_algebraic
+        and attempted(lambda: sp.minimal_polynomial(difference).is_Symbol, 1)
+    )
+    return 0 if is_zero else None

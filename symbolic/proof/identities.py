@@ -27,6 +27,12 @@ class Algebra:
         self._indices: dict[sp.Expr, int] = {}
         for power in (power for power in powers if power.exp.is_Rational):
             self._indices[power.base] = lcm(self._indices.get(power.base, 1), power.exp.q)
+        # exp(x) is the square of exp(x/2), so both use one variable.
+        self._shares: dict[tuple[sp.Expr, sp.Expr], int] = {}
+        for power in powers.union(*(formula.atoms(sp.exp) for formula in formulas)):
+            base, exponent = power.as_base_exp()
+            for factor, rest in () if exponent.is_Rational else _terms(exponent):
+                self._shares[base, rest] = lcm(self._shares.get((base, rest), 1), factor.q)
 
     def rational(self, node: sp.Expr) -> sp.Expr:
         if node not in self._known:
@@ -47,15 +53,15 @@ class Algebra:
             return self._root(sp.S.NegativeOne, 2)
         base, exponent = node.as_base_exp()
         if (node.is_Pow or isinstance(node, sp.exp)) and base.is_nonzero:
-            parts = (term.as_coeff_Mul() for term in sp.Add.make_args(sp.expand(exponent)))
-            return sp.Mul(*(self._power(base, factor, rest) for factor, rest in parts))
+            return sp.Mul(*(self._power(base, factor, rest) for factor, rest in _terms(exponent)))
         return self._name(node)
 
     def _power(self, base: sp.Expr, factor: sp.Rational, rest: sp.Expr) -> sp.Expr:
         """base^(factor*rest), as an integer power of a variable."""
         if rest == 1 and base is not sp.E:
             return self.rational(base**factor)
-        return self._name(sp.Pow(base, rest / factor.q, evaluate=False)) ** factor.p
+        share = lcm(self._shares.get((base, rest), 1), factor.q)
+        return self._name(sp.Pow(base, rest / share, evaluate=False)) ** (factor * share)
 
     def _root(self, base: sp.Expr, index: int) -> sp.Dummy:
         radicand = self.rational(base)
@@ -72,6 +78,10 @@ class Algebra:
             }
             self.names[node] = sp.Dummy(**facts)
         return self.names[node]
+
+
+def _terms(exponent: sp.Expr) -> list[tuple[sp.Rational, sp.Expr]]:
+    return [term.as_coeff_Mul(rational=True) for term in sp.Add.make_args(sp.expand(exponent))]
 
 
 def vanishes(

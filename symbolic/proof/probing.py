@@ -15,6 +15,8 @@ import sympy as sp
 
 from ...numeric.special.primitives import ELEMENTARY
 from ..language.functions import Jb, Jf, re, step
+from ..language.spectral import EigenSum
+from .unknowns import Unknown
 
 _FUNCTIONS = {
     **{getattr(sp, name): getattr(mp, name) for name in ELEMENTARY},
@@ -63,9 +65,16 @@ def evaluate(
 def _value(node: sp.Expr, point: Mapping[sp.Symbol, Any], visit: Any) -> Any:
     if node.is_Symbol:
         return visit(point[node]) if isinstance(point[node], sp.Expr) else point[node]
+    if isinstance(node, Unknown):
+        raise NotImplementedError
     if node.is_Rational:
         return mp.mpf(node.p) / node.q
-    if node.is_Atom or isinstance(node, sp.CRootOf):
+    if isinstance(node, sp.Integral | sp.Sum | sp.Limit):
+        return _operation(node, point, visit)
+    if node.is_Atom or isinstance(node, sp.CRootOf | EigenSum):
+        if isinstance(node, EigenSum):
+            values = {n: sp.Float(visit(n), mp.mp.dps + 5) for n in node.free_symbols}
+            node = node.xreplace(values)
         return mp.mpmathify(node.evalf(mp.mp.dps + 5))
     arguments = [visit(argument) for argument in node.args]
     if node.is_Add:
@@ -81,6 +90,42 @@ def _value(node: sp.Expr, point: Mapping[sp.Symbol, Any], visit: Any) -> Any:
     if node.func not in _FUNCTIONS:
         raise NotImplementedError
     return _FUNCTIONS[node.func](*arguments)
+
+
+def _operation(node: sp.Expr, point: Mapping[sp.Symbol, Any], visit: Any) -> Any:
+    """Its method depends on the precision, so that two runs agree only if it has converged."""
+    body = node.args[0]
+    variable, *ends = node.args[1:3] if isinstance(node, sp.Limit) else node.limits[0]
+    ends = [mp.inf * int(sp.sign(end)) if end.is_infinite else visit(end) for end in ends]
+
+    def at(x: Any) -> Any:
+        return evaluate([body], {**point, variable: x})[0]
+
+    if isinstance(node, sp.Sum):
+        return mp.nsum(at, ends)
+    if isinstance(node, sp.Limit):
+        gap, side = mp.mpf(10) ** -mp.mp.dps, -1 if str(node.args[3]) == "-" else 1
+        with mp.workdps(6 * mp.mp.dps):
+            value = at(mp.sign(ends[0]) / gap if mp.isinf(ends[0]) else ends[0] + side * gap)
+        return +value
+
+    def integrand(x: Any) -> Any:
+        try:
+            return at(x)
+        except UNDEFINED:
+            # Next to an end, rounding may hit the singularity, and a tail may underflow.
+            if abs(x) > 1e4 or min(abs(x - end) for end in ends) < mp.sqrt(mp.eps):
+                return mp.mpf(0)
+            raise
+
+    low, high = sorted(ends)
+    share = mp.mpf(1) / 2 + mp.mpf(mp.mp.dps % 7) / 29
+    start = low if mp.isfinite(low) else min(high, 0) - 2
+    middle = start + share * (high - start if mp.isfinite(high) else 4)
+    value, error = mp.quad(integrand, [ends[0], middle, ends[1]], error=True, maxdegree=7)
+    if not error <= abs(value) * mp.eps**0.7:
+        raise ArithmeticError
+    return value
 
 
 def settled(values: Sequence[Any]) -> bool:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import combinations, pairwise
 
 import sympy as sp
 
 from ..language.limits import expanded_terms, size
+from ..language.parser import Relation
 from .claims import Problem
+from .deadline import attempted
 
 Point = dict[sp.Symbol, sp.Expr]
 _TEN = sp.Integer(10)
@@ -21,19 +24,12 @@ class Sampler:
     def __init__(self, problem: Problem) -> None:
         self._problem, self.random = problem, random.Random(0)
         self._symbols = problem.symbols
-        self._sides = [side for r in (*problem.claims, *problem.conditions) for side in r[::2]]
-        self._bounds = {symbol: self._interval(symbol) for symbol in self._symbols}
+        self._sides = problem.sides
+        # Quadrature is not to be trusted at extreme values.
+        self._is_gentle = bool(problem.atoms(sp.Integral, sp.Sum, sp.Limit))
+        self._bounds = {symbol: interval(symbol, problem.assumptions) for symbol in self._symbols}
         numbers = {n for side in self._sides if size(side) < 3000 for n in _special_numbers(side)}
         self._landmarks = sorted({*map(abs, numbers), sp.S.Zero, sp.S.One}, key=sp.default_sort_key)
-
-    def _interval(self, symbol: sp.Symbol) -> tuple[sp.Expr | None, sp.Expr | None]:
-        lows, highs = list[sp.Expr](), list[sp.Expr]()
-        for left, sign, right in self._problem.assumptions:
-            if sign != "!=" and (left - right).free_symbols == {symbol}:
-                slope, offset = (left - right).diff(symbol), (left - right).subs(symbol, 0)
-                if slope.is_comparable and offset.is_comparable and slope != 0:
-                    (lows if (slope > 0) == (">" in sign) else highs).append(-offset / slope)
-        return max(lows, default=None), min(highs, default=None)
 
     def points(self) -> Iterator[Point]:
         """Without end: plain values first, for a readable counterexample."""
@@ -42,7 +38,11 @@ class Sampler:
         yield {**self._drawn([self._plain]), **centre}
         for count in range(10**9):
             point = self._drawn(
-                styles[:1] if count < 30 else styles if count % 2 else [styles[count // 2 % 5]]
+                styles[:1]
+                if count < 30 or self._is_gentle
+                else styles
+                if count % 2
+                else [styles[count // 2 % 5]]
             )
             if self._problem.implicit or count % 4 == 3:
                 point.update(
@@ -106,6 +106,36 @@ class Sampler:
             ):
                 yield {**others, symbol: value}
 
+    def zeros_of_squares(self, base: Point) -> Iterator[Point]:
+        """Where all the squares in a claim vanish at once, which no random point hits."""
+        sides = [
+            side
+            for claim in self._problem.claims
+            for side in (claim.left, claim.right)
+            if size(side) < 300
+        ]
+        squared = {
+            node.args[0]
+            for side in sides
+            for node in side.atoms(sp.Pow, sp.Abs)
+            if (isinstance(node, sp.Abs) or node.exp.is_even)
+            and node.args[0].is_polynomial()
+            and node.free_symbols
+        }
+        sums = sorted((each for each in squared if each.is_Add), key=sp.default_sort_key)
+        outer = [
+            each for each in squared if not any(other != each and other.has(each) for other in sums)
+        ]
+        for system in (sums, outer):
+            for solution in (
+                attempted(partial(sp.solve, system, dict=True), 1.5) or []
+                if len(system) > 1
+                else []
+            ):
+                point = {**base, **{name: value.xreplace(base) for name, value in solution.items()}}
+                if all(value.is_real for value in point.values()):
+                    yield point
+
     def _edges(self) -> list[sp.Expr]:
         relations = (*self._problem.claims, *self._problem.assumptions)
         edges = [left - right for left, _, right in relations]
@@ -120,6 +150,18 @@ class Sampler:
                 a - b for node in side.atoms(sp.Max, sp.Min) for a, b in combinations(node.args, 2)
             ]
         return [edge for edge in edges if size(edge) < 300]
+
+
+def interval(
+    symbol: sp.Symbol, assumptions: Iterable[Relation]
+) -> tuple[sp.Expr | None, sp.Expr | None]:
+    lows, highs = list[sp.Expr](), list[sp.Expr]()
+    for left, sign, right in assumptions:
+        if sign != "!=" and (left - right).free_symbols == {symbol}:
+            slope, offset = (left - right).diff(symbol), (left - right).subs(symbol, 0)
+            if slope.is_comparable and offset.is_comparable and slope != 0:
+                (lows if (slope > 0) == (">" in sign) else highs).append(-offset / slope)
+    return max(lows, default=None), min(highs, default=None)
 
 
 def _special_numbers(formula: sp.Expr) -> Iterator[sp.Expr]:

@@ -28,7 +28,7 @@ def test_the_examples_run(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        if language in ("toml", "csv") and code.startswith("# "):
+        if language in ("toml", "csv", "text") and code.startswith("# "):
             Path(code.split()[1]).write_text(code, "utf-8")
         elif language == "python":
             exec(code, names)  # noqa: S102

@@ -12,8 +12,9 @@ from support import close, sm_like_plus
 import pseudotrace as pt
 from pseudotrace.symbolic.language.parser import Relation
 from pseudotrace.symbolic.printing.text import to_text
-from pseudotrace.symbolic.proof.claims import Problem, prepared
-from pseudotrace.symbolic.proof.prover import verdicts
+from pseudotrace.symbolic.proof.claims import Problem
+from pseudotrace.symbolic.proof.decision import verdicts
+from pseudotrace.symbolic.proof.meaning import prepared
 
 
 def formulas(names, patterns, leaves=8):

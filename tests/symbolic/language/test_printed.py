@@ -11,6 +11,11 @@ import pseudotrace as pt
 PRINTED = toml("printed.toml")
 MASSES = [r"m_W^2(\phi)", r"m_Z^2(\phi)", "phi", "Q"]
 READ = [
+    (r"a\phi^2 - \\ & - b \times \\ \times T \qquad (2.1)", [], "a*phi^2 - b*T"),
+    (r"\sum_{n=2}^{3} c_{2n} a_{n-1} \phi^{\rm 2}", [], "(c_4*a_1*phi^2 + c_6*a_2*phi^2)"),
+    (r"\sum_{f=t,b} \Pi^f J_f(m_f)", [], "CapitalPi_t*Jf(m_t) + CapitalPi_b*Jf(m_b)"),
+    (r"\cos^2\beta\, v^2 e^{3/2} + K_2^2(x)", [], "cos(beta)^2*v^2*exp(3/2) + besselk(2, x)^2"),
+    (r"c_{\beta-\alpha}", [], "c_betaminusalpha"),
     (
         r"V(\phi,T) &= a \phi^2 \nonumber\\[2mm] &\quad + b T^4 \,. \label{eq:V}",
         [],
@@ -92,6 +97,9 @@ def test_never_misread_in_silence(case):
         (r"\lambda(\phi^2 - v^2)", [r"\lambda(T)"], "product.*argument"),
         (r"x^{(2)}", ["x"], "power.*x_2"),
         (r"\mathcal{M} - M", ["M"], "one symbol"),
+        (r"a - {\color{red} b + c}", [], "print nothing"),
+        (r"\ln{m^2}/\mu^2", [], "outside the function"),
+        (r"\[Phi] + \[CurlyPhi]", [], "one symbol"),
         (r"\Delta V", [], "product.*Delta_V"),
         (r"\ln(T/\mu)^2", [], "power of the logarithm"),
         (r"{a + b}^2 \phi", [], "print nothing"),
@@ -119,6 +127,8 @@ def test_a_doubt_is_a_warning_with_both_readings(text, names, message):
         (r"\operatorname{Ai}(x + 1)", [], "not a known function"),
         (r"\[Lambda] Foo[x + 1]", [], "not a known function"),
         (r"a + \mathrm{h.c.}", [], "conjugate"),
+        ("Rational[1, 2]", [], "not a known function"),
+        ("a % b", [], "comment"),
         (r"a + \dots", [], "dots"),
         (r"\mymacro T", [], "macro"),
         (r"{{a + b}} \\ {{+ \phi}}", [], "further term"),

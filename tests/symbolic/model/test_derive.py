@@ -1,30 +1,13 @@
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 import sympy as sp
-from support import ROOT, SM_LIKE, cli, close, sm_like_plus
+from support import ROOT, SM_LIKE, cli, close, compiled_log, needs_tex, sm_like_plus
 
 import pseudotrace as pt
 
-needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 HOSTILE = r"50% $x$ \input{/etc/passwd} a_b & <b>#1 ^^5c λ é 漢 " + "W" * 150
-
-
-def compiled_log(path):
-    command = [
-        "pdflatex",
-        "-interaction=nonstopmode",
-        "-halt-on-error",
-        "-no-shell-escape",
-        path.name,
-    ]
-    done = subprocess.run(
-        command, cwd=path.parent, capture_output=True, text=True, errors="replace"
-    )
-    assert done.returncode == 0, done.stdout[-2000:]
-    return done.stdout
 
 
 def test_the_nu_model_is_as_tidy_as_the_paper():

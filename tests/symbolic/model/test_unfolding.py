@@ -24,6 +24,7 @@ def written_out(term, definitions, fields=("phi",), values=None):
         ("f[phi]", {"f[x_]": "x + y", "y": "x", "x": "2"}, "phi + 2"),
         ("V(phi) - V(v) + V", {"V(phi)": "m2*T", "m2": "phi^2"}, "2*T*phi^2 - T*v^2"),
         ("V(T, phi) + V(phi) + V(T, 2*T)", {"V(phi, T)": "phi^2*T"}, "2*phi^2*T + 2*T^3"),
+        ("f(T)", {"f(m^2)": "m^4"}, "T^2"),
         ("b_2(T)", {"b_2": "1/T"}, "1/T"),
         ("E(T)*phi^3", {"E(T)": "E*T"}, "E*T*phi^3"),
         ("V''(2*phi) + diff(V, phi)", {"V(phi)": "phi^3"}, "12*phi + 3*phi^2"),
@@ -46,6 +47,7 @@ def test_what_definitions_mean(term, definitions, means):
         ("f", {"f(x)": "x"}, "needs its arguments"),
         ("k(T)", {"k": "2*a"}, r"k or k\*T"),
         ("m", {"m": ["T", "phi"]}, r"list.*sum\("),
+        ("m", {"m": "m^2 = T"}, "differ by a square"),
         ("m", {"m": "1", "m^2": "2"}, "its square"),
     ],
 )

@@ -49,8 +49,9 @@ def test_reference_claims(case):
         ("sqrt(x) >= 0", {}, "refuted"),
         ("max(0, 1e-12 - (x - 3.7)^2) == 0", {}, "refuted"),
         ("x*exp(1 - x/7.3) < 7.29999999", {}, "refuted"),
-        ("exp(x) >= 1 + x", {}, "supported"),
-        ("tanh(x) < 1", {}, "supported"),
+        ("exp(x) >= 1 + x", {}, "proved"),
+        ("cosh(x)*cosh(y) >= cos(x*y)", {}, "supported"),
+        ("tanh(x) < 1", {}, "proved"),
         ("1 == 2", {"assume": ["x > 1", "x < 0"]}, "undecided"),
     ],
 )
