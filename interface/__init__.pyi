@@ -27,9 +27,10 @@ from .numeric.errors import InputError as InputError
 from .numeric.errors import NoSolution as NoSolution
 from .numeric.errors import PseudotraceWarning as PseudotraceWarning
 from .numeric.hydro.speed_ranges import WallSpeedRange as WallSpeedRange
+from .symbolic.derivation.results import Thermodynamics as Thermodynamics
+from .symbolic.derivation.series import Series as Series
 from .symbolic.language.functions import Jb as Jb
 from .symbolic.language.functions import Jf as Jf
-from .symbolic.model.thermodynamics import Thermodynamics as Thermodynamics
 from .symbolic.proof.claims import Verdict as Verdict
 
 __version__: str

@@ -19,8 +19,8 @@ topic.step(
 )
 topic.step(
     "The pressures cross at the critical temperature.",
-    "T^4 == 3*epsilon/(a_plus - a_minus)",
-    using=[pressures, "p_s - p_b == 0"],
+    "T_c^4 == 3*epsilon/(a_plus - a_minus)",
+    using=[pressures, "p_s - p_b == 0", "T == T_c"],
 )
 at_wall = topic.premise(
     r"At the wall, write everything through $w_+$, the strength $\alpha_\epsilon$ and "

@@ -1,6 +1,8 @@
 """The model with a thermal cubic term."""
 
-from ...symbolic.language.parser import parse
+import sympy as sp
+
+from ...symbolic.language.parser import Relation, parse
 from .._steps import Topic, equation
 
 topic = Topic("The model with a thermal cubic term")
@@ -10,6 +12,11 @@ F = parse(
     " + lambda/4*(c - E^2)^2*T_c^4"
 )
 RANGES = ("E > 0", "T_c > 0", "c > 9*E^2/8", "lambda > 0")
+
+
+def _at(name: str, temperature: sp.Expr) -> sp.Expr:
+    return sp.Function(name)(temperature)
+
 
 free_energy = topic.premise("The free energy of one field.", equation("F", F))
 minimum = topic.premise(
@@ -31,7 +38,7 @@ topic.step(
 topic.step(
     r"At $T_c$ the minimum lies at $\phi = E T_c$, level with the origin: $T_c$ is the critical "
     r"temperature.",
-    "F_b == F_s",
+    Relation(_at("F_b", parse("T_c")), "==", _at("F_s", parse("T_c"))),
     means=[
         equation(parse("E*T_c"), _phi_min),
         equation(F.subs(phi, _phi_min), F.subs(phi, 0)),
@@ -40,18 +47,18 @@ topic.step(
 )
 topic.step(
     "The last term of the free energy makes the energy of the broken vacuum vanish.",
-    "F_b == 0",
+    Relation(_at("F_b", sp.S.Zero), "==", sp.S.Zero),
     means=[equation(F.subs({T: 0, phi: parse("sqrt(T_c^2*(c - E^2)/2)")}))],
 )
 topic.step(
-    "The broken minimum disappears where $R = 0$, above the critical temperature.",
-    "T^2 == T_c^2*(c - E^2)/(c - 9*E^2/8)",
-    "T^2 > T_c^2",
+    r"The broken minimum disappears at $T_{\mathrm{max}}$, where $R = 0$, above $T_c$.",
+    "T_max^2 == T_c^2*(c - E^2)/(c - 9*E^2/8)",
+    "T_max^2 > T_c^2",
     means=["T^2 == T_c^2*(c - E^2)/(c - 9*E^2/8)", "T_c^2*(c - E^2)/(c - 9*E^2/8) > T_c^2"],
     using=[minimum, "2*R == 0", *RANGES],
 )
 topic.step(
-    "The barrier disappears where the curvature at the origin does.",
-    "T^2 == T_c^2*(c - E^2)/c",
-    using=[equation(F.diff(phi, 2).subs(phi, 0)), *RANGES],
+    r"The barrier disappears at $T_{\mathrm{min}}$, along with the curvature at the origin.",
+    "T_min^2 == T_c^2*(c - E^2)/c",
+    using=["T == T_min", equation(F.diff(phi, 2).subs(phi, 0)), *RANGES],
 )

@@ -1,5 +1,8 @@
 """Constant sound speeds in both phases."""
 
+import sympy as sp
+
+from ...symbolic.language.parser import Relation, parse
 from .._steps import Topic
 
 topic = Topic("Constant sound speeds in both phases")
@@ -34,7 +37,7 @@ topic.step(
 )
 topic.step(
     "At $T_n$ the energy density, by which $K$ is divided, is the following.",
-    "w_s - p_s == 1 - (1 - 3*alpha_n)/nu",
+    Relation(sp.Function("e_s")(parse("T_n")), "==", parse("1 - (1 - 3*alpha_n)/nu")),
     means=["1 - (1/mu - epsilon) == 1 - (1 - 3*alpha_n)/nu"],
     using=[vacuum],
 )

@@ -15,6 +15,8 @@ from .output import print_json, say, show, writable
 
 if TYPE_CHECKING:
     from .._verify.steps import VerifiedSteps
+    from ..symbolic.derivation.results import Thermodynamics
+    from ..symbolic.derivation.series import Series
     from ..symbolic.proof.claims import Verdict
 
 _Document = Annotated[
@@ -37,16 +39,55 @@ def derive(
     as_latex: o.Latex = False,
     output: _Document = None,
     as_json: o.Json = False,
+    put_in: Annotated[
+        list[str] | None,
+        typer.Option("--value", metavar="NAME[=VALUE]", help="Put in a number. Repeatable."),
+    ] = None,
+    put_in_all: Annotated[bool, typer.Option("--values", help="Put in every number.")] = False,
+    quantity: Annotated[
+        str | None, typer.Option("--expand", metavar="QUANTITY", help="Print its series alone.")
+    ] = None,
+    small: Annotated[
+        str | None, typer.Option("--in", metavar="NAME", help="What is small; 1/T by default.")
+    ] = None,
+    order: Annotated[
+        int | None, typer.Option("--order", metavar="N", help="Powers beyond the first; 2.")
+    ] = None,
+    language: Annotated[
+        str | None,
+        typer.Option("--export", metavar="python|c|mathematica", help="Print stand-alone code."),
+    ] = None,
 ) -> None:
-    """Derive p, e, w, the sound speed, the pseudotrace and the strengths."""
+    """Derive each phase's thermodynamics, the strengths and the transition."""
     from ..symbolic.printing.text import to_text
 
-    thermo = o.model_from(model, settings, T_n).derive()
-    text = thermo.latex() if as_latex else str(thermo)
+    if quantity is None and (small is not None or order is not None):
+        raise InputError("--in and --order belong to a series. Add --expand QUANTITY.")
+    if language and (as_latex or quantity or put_in or put_in_all):
+        raise InputError("--export writes the whole model. Use it with --set and -o only.")
+    changes = [*(settings or ()), *(each for each in put_in or () if "=" in each)]
+    loaded = o.model_from(model, changes, T_n)
+    if language:
+        code = loaded.export(language)
+        if output:
+            writable(output, model).write_text(code, "utf-8")
+            say(f"Wrote {output}")
+        if as_json:
+            print_json({"language": language, "code": code})
+        elif not output:
+            print(code, end="")
+        return
+    thermo = loaded.derive(values=put_in_all or [n.partition("=")[0].strip() for n in put_in or ()])
+    result: Thermodynamics | Series = thermo
+    named = thermo.named
+    if quantity is not None:
+        result = thermo.expand(quantity, small or "1/T", 2 if order is None else order)
+        named = {quantity: result.formula}
+    text = result.latex() if as_latex else str(result)
     if output:
-        _write(writable(output, model), thermo.latex, text)
+        _write(writable(output, model), result.latex, text)
     if as_json:
-        print_json({name: to_text(formula) for name, formula in thermo.named.items()})
+        print_json({name: to_text(formula) for name, formula in named.items()})
     elif not output:
         print(text)
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import sympy as sp
 
 from .._pipeline.quantities import SYMBOLS
 from ..symbolic.language.parser import Formula, Relation
 from ..symbolic.model.presentation import style_of
+from ..symbolic.printing.brackets import alternated
 from ..symbolic.printing.latex import Printer, Style
 from ..symbolic.printing.sheet import align
 from .formulas import parse, read_as_written
@@ -33,7 +35,7 @@ def latex(
     if hasattr(item, "latex"):
         return str(item.latex())
     theory = setup_of(model).theory if model else None
-    written, _ = read_as_written(item, model or ())
+    written, scope = read_as_written(item, model or ())
     formula = parse(item, model or ()) if written.definitions else written.formulas[0]
     overrides = {**(setup_of(model).latex if model else {}), **latex_symbols(symbols)}
     if theory:
@@ -41,6 +43,7 @@ def latex(
     else:
         style = Style({**SYMBOLS, **overrides}, (sp.Symbol("phi"),))
         style = style.distinguishing(map(str, formula.free_symbols))
+    style = replace(style, typed=scope.typed)
     if name is None:
-        return str(Printer(style).doprint(formula))
+        return alternated(Printer(style).doprint(formula))
     return align([Relation(parse(name, model or ()), "==", formula)], style)

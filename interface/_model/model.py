@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import sympy as sp
 from numpy.typing import ArrayLike
 
 from .. import _inputs
@@ -31,7 +32,7 @@ from .parts import Definitions, Key, Named
 
 if TYPE_CHECKING:
     from .._bubble.precise import PreciseBubble
-    from ..symbolic.model.thermodynamics import Thermodynamics
+    from ..symbolic.derivation.results import Thermodynamics
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,9 +152,28 @@ class Model:
         )
         return self._with(defaults=defaults, subtract_vacuum=subtract)
 
-    def derive(self) -> Thermodynamics:
-        """Each phase's p, w, e, cs2, trace and pseudotrace, and the strengths, in SymPy."""
-        return setup_of(self).derive()
+    def derive(
+        self, *, values: bool | Iterable[Key] | Mapping[Key, Given] = False
+    ) -> Thermodynamics:
+        """Each phase's thermodynamics, the strengths and the transition, in SymPy.
+
+        `values` puts numbers in: for all parameters, for those listed, or those of a mapping.
+        """
+        model = self.with_parameters(values) if isinstance(values, Mapping) else self
+        if isinstance(values, bool):
+            return setup_of(self).derive(self._source.parameters if values else ())
+        listed = dict.fromkeys([values] if isinstance(values, str | sp.Symbol) else values)
+        names = parts.by_symbol("values", listed, self._source.parameters)
+        return setup_of(model).derive([parts.parameter_name(self._setup.theory, n) for n in names])
+
+    def export(self, language: str) -> str:
+        """Stand-alone functions for this model, in "python", "c" or "mathematica"."""
+        from ..symbolic.export.languages import exported
+
+        setup = setup_of(self)
+        return exported(
+            language, setup.formulas("export").theory, setup.placement(), setup.values, self.name
+        )
 
     def solve(
         self, T_n: Given | None = None, v_wall: Given | None = None, *, rtol: float = DEFAULT_RTOL

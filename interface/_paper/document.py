@@ -92,7 +92,7 @@ def write_paper(folder: Path) -> dict[str, Any]:
     for name, (draw, caption) in figures.FIGURES.items():
         draw().savefig(folder / f"{name}.pdf")
         parts.append(_float("figure", rf"\includegraphics[width=\textwidth]{{{name}}}", caption))
-    body = "\n".join([*parts, "\\clearpage\n", derivations.latex()])
+    body = "\n".join([*parts, "", derivations.latex()])
     (folder / "paper.tex").write_text(whole_document("arXiv:2004.06995, recomputed", body), "utf-8")
     verdicts = [verdict for topic in derivations.topics().values() for verdict in topic.verdicts]
     unproved = [verdict.claim for verdict in verdicts if not verdict]

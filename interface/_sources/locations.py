@@ -12,8 +12,10 @@ from ..numeric.arrays import Array, Values, quiet
 from ..numeric.status import Status
 from ..numeric.thermo.potential import length
 from ..numeric.thermo.search import transition_temperature
+from ..symbolic.derivation.sample import Placement, Sample
 from ..symbolic.model.phase import Location
 from ..symbolic.model.stationary import is_stationary
+from ..symbolic.model.theory import Theory
 from .formulas import Formulas
 
 _HAS_BOTH = (Status.OK, Status.ABOVE_CRITICAL, Status.UNPHYSICAL_PHASE)
@@ -21,17 +23,16 @@ _SAMPLES = 2000
 _GUESSED = "Not every parameter has a value, so the phases were identified at sample values."
 
 
+_KEPT_SAMPLES = 40
+_Found = tuple[list[Location], list[Sample]]
+
+
 @quiet
-def locations(
-    source: Formulas, values: Mapping[str, float], T_n: float | None
-) -> tuple[list[Location], str]:
-    """Each field's closed form in both phases or None, and a remark on how they were chosen."""
+def placement(source: Formulas, values: Mapping[str, float], T_n: float | None) -> Placement:
+    """Each field's closed form in both phases or None, and points at which both exist."""
     theory = source.theory
-    if not theory.fields:
-        return [], ""
     complete = len(values) == len(source.parameters)
-    found = None
-    remark = ""
+    found, remark = None, ""
     if complete:
         ordered = [values[name] for name in source.parameters]
         found = _at(source, ordered, np.array([T_n])) if T_n else None
@@ -41,11 +42,19 @@ def locations(
     if found is None and source.stationary:
         found = _at(source, *_samples(source, values))
         remark = "" if complete else _GUESSED
-    found = found or [[None] * len(theory.fields)] * 2
+    places, samples = found or (_by_symmetry(theory), [])
     if theory.phases:
-        named = zip(theory.phases, found, strict=True)
-        return [point if is_stationary(theory, point) else other for point, other in named], ""
-    return found, remark
+        named = zip(theory.phases, places, strict=True)
+        places = [point if is_stationary(theory, point) else other for point, other in named]
+        remark = ""
+    return Placement(places, remark, samples)
+
+
+def _by_symmetry(theory: Theory) -> list[Location]:
+    """Without values: the origin is the symmetric phase, if it is stationary for all of them."""
+    origin, unknown = (sp.S.Zero,) * len(theory.fields), [None] * len(theory.fields)
+    has_origin = len(theory.fields) == 1 and is_stationary(theory, origin)
+    return [list(origin) if has_origin else unknown, unknown]
 
 
 def _samples(source: Formulas, values: Mapping[str, float]) -> tuple[Values, Array]:
@@ -59,30 +68,41 @@ def _samples(source: Formulas, values: Mapping[str, float]) -> tuple[Values, Arr
     return drawn, T * np.resize([1.0, *(abs(value) or 1.0 for value in values.values())], _SAMPLES)
 
 
-def _at(source: Formulas, values: Values, T: Array) -> list[Location] | None:
+def _at(source: Formulas, values: Values, T: Array) -> _Found | None:
     """The pair of locations that most of these points have."""
     pair = source.pair(values, T)
     valid = np.flatnonzero(np.isin(pair.status, _HAS_BOTH))
     if not len(valid):
         return None
     fields = [track.start.fields[valid] for track in (pair.symmetric, pair.broken)]
+    theory = source.theory
+    columns = np.broadcast_arrays(T, *values)
+
+    def sample(n: int) -> Sample:
+        numbers = (float(column[valid[n]]) for column in columns)
+        names = (theory.variables[0], *theory.parameters)
+        return Sample(dict(zip(names, numbers, strict=True)), [side[n].tolist() for side in fields])
+
+    if not theory.fields:
+        return [], [sample(0)]
     if not source.stationary:
-        return [_zeros_by_symmetry(source, side[0]) for side in fields]
+        return [_zeros_by_symmetry(source, side[0]) for side in fields], [sample(0)]
     known = source.stationary_values(values, T)[valid]
     distances = [np.nan_to_num(length(known - side[:, None]), nan=np.inf) for side in fields]
-    pairs, first, counts = np.unique(
-        np.argmin(distances, axis=2), axis=1, return_index=True, return_counts=True
-    )
+    nearest = np.argmin(distances, axis=2)
+    pairs, first, counts = np.unique(nearest, axis=1, return_index=True, return_counts=True)
     # Odd sample values can restore a symmetry on cooling, or open a well at the opposite sign.
     usual = fields[1][first].any(axis=1) & ((fields[0] * fields[1])[first].sum(axis=1) >= 0)
     best = np.lexsort((-counts, ~usual))[0]
     point = first[best]
-    return [
+    alike = np.flatnonzero((pairs[:, best] == nearest.T).all(axis=1))[:_KEPT_SAMPLES]
+    places = [
         source.stationary[candidate]
         if distance[point, candidate] <= 1e-6 * length(side[point])
         else _zeros_by_symmetry(source, side[point])
         for candidate, distance, side in zip(pairs[:, best], distances, fields, strict=True)
     ]
+    return list(places), list(map(sample, alike))
 
 
 def _zeros_by_symmetry(source: Formulas, fields: Array) -> Location:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -24,8 +24,9 @@ from .formulas import Formulas
 from .protocol import Source
 
 if TYPE_CHECKING:
-    from ..symbolic.model.phase import Location
-    from ..symbolic.model.thermodynamics import Thermodynamics
+    from ..symbolic.derivation.derive import Derivation
+    from ..symbolic.derivation.results import Thermodynamics
+    from ..symbolic.derivation.sample import Placement
 
 _OPTIONS = {"T_n": "--Tn", "v_wall": "--vw"}
 
@@ -106,18 +107,30 @@ class Setup:
         grids = self.source.search_grids(values, near)
         return transition_temperature(partial(self.source.pair, values), grids)
 
-    def locations(self) -> tuple[list[Location], str]:
-        """Each field's closed form in both phases or None, and a remark on how they were chosen."""
-        from .locations import locations
+    def placement(self) -> Placement:
+        """Which stationary points the two phases are, for symbolic work."""
+        from .locations import placement
 
         T_n = self.T_n() if "T_n" in self.defaults else None
-        return locations(self.formulas("derive"), self._floats, T_n)
+        return placement(self.formulas("derive"), self._floats, T_n)
 
-    def derive(self) -> Thermodynamics:
-        from ..symbolic.model.thermodynamics import derive
+    def derivation(self) -> Derivation:
+        from ..symbolic.derivation.derive import Derivation
 
-        places, remark = self.locations()
-        return derive(self.formulas("derive").theory, places, self.name, self.latex, remark)
+        return Derivation(self.formulas("derive").theory, self.placement())
+
+    def derive(self, numbers: Sequence[str] = ()) -> Thermodynamics:
+        """The parameters named in `numbers` are replaced by their values."""
+        from ..symbolic.derivation.values import in_decimals, with_values
+
+        if not numbers:
+            return self.derivation().result(self.name, self.latex)
+        source = self.formulas("derive")
+        self.require_values(set(source.parameters) - set(numbers))
+        theory = with_values(source.theory, {sp.Symbol(n): self.values[n] for n in numbers})
+        values = {n.name: self.values[n.name] for n in theory.parameters if n.name in self.values}
+        setup = replace(self, source=type(source)(theory), values=values)  # type: ignore[arg-type]
+        return setup.derivation().result(self.name, self.latex, in_decimals)
 
     def description(self) -> dict[str, Any]:
         """All that fixes the model's numbers, under the keys of a model file."""

@@ -21,6 +21,7 @@ from ..symbolic.proof.decision import verdicts
 from ..symbolic.proof.meaning import Meaning, Statement
 from ..symbolic.proof.model_names import QUANTITIES, Level, ModelNames, NeedsClosedForm, TheoryNames
 from ..symbolic.proof.prover import proof
+from .transition import with_transition
 
 _FOR_ANY = {Level.ANY_PRESSURES: "any equation of state", Level.ANY_FREE_ENERGY: "any free energy"}
 _NEVER_ZERO = {T, *map(sp.Symbol, ("w_s", "w_b", "cs2_s", "cs2_b", "psi"))}
@@ -60,10 +61,11 @@ def _on_its_own(statement: Statement) -> Iterator[Verdict]:
 
 def _about_model(statement: Statement, setup: Setup) -> Iterator[Verdict]:
     theory = setup.formulas("verify").theory
+    statement, remark = with_transition(statement, setup)
     at_level = partial(
         TheoryNames,
         theory,
-        locations=cache(lambda: setup.locations()[0]),
+        locations=cache(lambda: setup.placement().locations),
         centre=partial(_centre, setup),
     )
     model = at_level(Level.CONCRETE)
@@ -95,7 +97,7 @@ def _about_model(statement: Statement, setup: Setup) -> Iterator[Verdict]:
     for verdict in _with_reading(meaning, found()):
         if strangers and verdict.verdict == "refuted":
             raise _no_such(strangers[0], model)
-        yield verdict
+        yield replace(verdict, reading=verdict.reading + remark)
 
 
 def _problem_at(statement: Statement, model: TheoryNames) -> Problem | None:

@@ -22,7 +22,8 @@ def claim_scope(texts: Iterable[str], known: Scope | None = None) -> Scope:
     """A word that is typed plainly is one name everywhere. Other LaTeX is read letter by letter."""
     texts = list(texts)
     outer = known or Scope()
-    scope = replace(outer, bare=dict(outer.bare), in_claim=True, divisors=[]).having_seen(texts)
+    scope = replace(outer, bare=dict(outer.bare), in_claim=True, divisors=[])
+    scope = replace(scope, typed=outer.typed.copy()).having_seen(texts)
     uses: dict[str, set[str]] = defaultdict(set)
     for group in ([t for t in texts if not is_latex(t)], [t for t in texts if is_latex(t)]):
         # Nothing is declared before all is read, so that the order does not matter.

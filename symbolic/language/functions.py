@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any, ClassVar
 
 import mpmath as mp
+import numpy as np
 import sympy as sp
 from sympy.core.numbers import NumberSymbol
 from sympy.core.singleton import Singleton
 
-from ...numeric.special.thermal import precise_thermal_function
+from ...numeric.special.thermal import precise_thermal_function, thermal_function
 
 
 class GlaisherConstant(NumberSymbol, metaclass=Singleton):
@@ -26,6 +27,14 @@ class GlaisherConstant(NumberSymbol, metaclass=Singleton):
 
     def _latex(self, printer: Any) -> str:
         return r"A_{\mathrm{G}}"
+
+    def _pythoncode(self, printer: Any) -> str:
+        return str(self.evalf(17))
+
+    _numpycode = _pythoncode
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return str(printer._module_format("mpmath.glaisher"))
 
 
 Glaisher = GlaisherConstant()
@@ -60,6 +69,11 @@ class step(sp.Function):
             return sp.S.Half
         return sp.S.One if argument.is_positive else sp.S.Zero if argument.is_negative else None
 
+    @staticmethod
+    def _imp_(argument: Any) -> Any:
+        """What `sympy.lambdify` calls."""
+        return 0.5 * (argument > 0) + 0.5 * (argument >= 0)
+
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return sp.S.Zero
 
@@ -77,6 +91,19 @@ class ThermalFunction(sp.Function):
     nargs = (1, 2)
     is_real = True
     fermion: ClassVar[bool]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        # What `sympy.lambdify` calls. It must be the same object each time that it is looked up.
+        cls._imp_ = staticmethod(cls._numbers)
+
+    @classmethod
+    def _numbers(cls, y: Any, order: int = 0) -> Any:
+        if isinstance(y, mp.mpf):
+            return cls.precise(y, order)
+        if order > 2:
+            return np.vectorize(lambda each: float(cls.precise(mp.mpf(each), order)))(y)[()]
+        return thermal_function(y, cls.fermion)[order]
 
     @classmethod
     def eval(cls, y: sp.Expr, order: sp.Expr | None = None) -> sp.Expr | None:

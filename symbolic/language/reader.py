@@ -290,7 +290,8 @@ class Reader:
         if len(parts) == 1:
             return parts[0]
         signs = [1, *(-1 if token.kind == "MINUS" else 1 for token in parts[1::2])]
-        terms = map(self._multiplied, parts[::2], signs)
+        terms = list(map(self._multiplied, parts[::2], signs))
+        self._scope.typed.note(terms)
         return Node(
             self._made(parts[0].start, build, sp.Add, *terms), parts[0].start, parts[-1].end
         )

@@ -15,6 +15,7 @@ from ...numeric.errors import InputError
 from . import names
 from .keys import Key
 from .passage import is_latex, is_mathematica
+from .typed_order import TypedOrder
 
 _MAY_MARK = re.compile(r"\\(?:var|math|cal|b[fmo]|rm|text|langle)|⟨|Curly|\^\s*[{\\*]")
 
@@ -60,6 +61,7 @@ class Scope:
 
     functions: Mapping[str, bool] = field(default_factory=dict)
     divisors: list[sp.Expr] = field(default_factory=list)
+    typed: TypedOrder = field(default_factory=TypedOrder)
 
     def __post_init__(self) -> None:
         self.bare.setdefault("T", Declared(Role.VARIABLE, sp.Symbol("T")))

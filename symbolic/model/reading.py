@@ -136,7 +136,11 @@ def _read_in_turn(
 def _scope(
     declared: Declarations, texts: Iterable[str], known: Scope | None
 ) -> tuple[Scope, list[tuple[Declared, Formula]]]:
-    scope = replace(known, bare=dict(known.bare), cited={}) if known else Scope()
+    scope = (
+        replace(known, bare=dict(known.bare), cited={}, typed=known.typed.copy())
+        if known
+        else Scope()
+    )
     roles = [
         *((key, Role.DEFINITION) for key, _ in declared.definitions),
         *((key, Role.VARIABLE) for key in declared.fields),

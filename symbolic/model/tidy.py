@@ -15,7 +15,7 @@ def tidy(formula: sp.Expr, fields: tuple[sp.Symbol, ...] = ()) -> sp.Expr:
     if formula.is_Atom or size(formula) > _MOST_NODES:
         return formula
     hidden: dict[sp.Expr, sp.Dummy] = {}
-    rational = _with_names(formula, hidden)
+    rational = with_names(formula, hidden)
     above, below = rational.as_numer_denom()
     if not all(map(_is_small, (above, below))):
         return formula
@@ -33,21 +33,21 @@ def length(formula: sp.Expr) -> int:
     return size(formula) if size(formula) > _MOST_NODES else int(sp.count_ops(formula))
 
 
-def _with_names(node: sp.Expr, hidden: dict[sp.Expr, sp.Dummy]) -> sp.Expr:
+def with_names(node: sp.Expr, hidden: dict[sp.Expr, sp.Dummy]) -> sp.Expr:
     """A rational function, with a name for each part that is not one."""
     if node.is_Symbol or node.is_Rational:
         return node
     if node.is_Add or node.is_Mul:
-        return node.func(*(_with_names(argument, hidden) for argument in node.args))
+        return node.func(*(with_names(argument, hidden) for argument in node.args))
     if node.is_Pow and node.exp.is_Integer:
-        return _with_names(node.base, hidden) ** node.exp
+        return with_names(node.base, hidden) ** node.exp
     if (
         node.is_Pow
         and node.base == T
         and (whole := node.exp.as_coeff_Add()[0]).is_Integer
         and whole
     ):
-        return T**whole * _with_names(T ** (node.exp - whole), hidden)
+        return T**whole * with_names(T ** (node.exp - whole), hidden)
     return hidden.setdefault(node, sp.Dummy())
 
 

@@ -13,6 +13,7 @@ from sympy.printing.latex import LatexPrinter
 
 from ..language.names import read as read_name
 from ..language.scope import Scope
+from ..language.typed_order import TypedOrder
 from ..language.vocabulary import VARIANTS
 from .escaping import GREEK_COMMANDS, escape
 from .ordering import Ordering
@@ -26,6 +27,13 @@ CONVENTIONS = {
     "oo": r"\infty", "hbar": r"\hbar",
     "CapitalPi": r"\Pi", "eps": r"\epsilon", "ell": r"\ell", "Tc": "T_c", "Tn": "T_n",
 }  # fmt: skip
+# For a model that has a c_s of its own.
+_SOUND = {
+    "cs2": r"c_{\mathrm{sound}}^2",
+    "cs2_s": r"c_{\mathrm{sound},s}^2",
+    "cs2_b": r"c_{\mathrm{sound},b}^2",
+}
+_SQUARE = re.compile(r"([^^ /+-]+)\^(?:2|\{2\})(_(?:\w|\{[^{}]*\}))?")
 _MARKS = {"plus": "+", "minus": "-", "star": "*", "pm": r"\pm"}
 _FONTS = {"cal": "mathcal", "bf": "mathbf", "rm": "mathrm", "sf": "mathsf", "bb": "mathbb"}
 _ACCENTS = ("bar", "tilde", "hat")
@@ -46,6 +54,9 @@ class Style:
     derivatives: tuple[sp.Symbol, ...] = ()
     # For a name that stands for a square: the LaTeX before and after the exponent.
     squares: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    typed: TypedOrder | None = None
+    # The looks of the model's own names.
+    taken: frozenset[str] = frozenset()
 
     def within(self, scope: Scope) -> Style:
         """Squares and definitions that share a parameter's name are drawn as they were declared."""
@@ -61,19 +72,29 @@ class Style:
             symbols[symbol] = (
                 self.symbol(name) + ("^{2}" if declared.is_squared else "") + arguments
             )
-        return replace(self, symbols=symbols, squares=squares)
+        return replace(self, symbols=symbols, squares=squares, typed=scope.typed)
 
     def distinguishing(self, names: Iterable[str]) -> Style:
         """Where two names would look alike, one keeps the look and the others are spelled out."""
-        symbols = dict(self.symbols)
+        symbols, names = dict(self.symbols), set(names)
         looks: set[str] = set()
         for name in sorted(
-            set(names), key=lambda name: (name not in symbols, not self._reads_back(name), name)
+            names, key=lambda name: (name not in symbols, not self._reads_back(name), name)
         ):
             if _look(self.symbol(name)) in looks:
                 symbols[name] = _spelled_out(name)
             looks.add(_look(symbols.get(name) or self.symbol(name)))
-        return replace(self, symbols=symbols)
+        if "c_s" in looks:
+            symbols |= {name: drawn for name, drawn in _SOUND.items() if name not in names}
+        return replace(self, symbols=symbols, taken=frozenset(looks))
+
+    def square(self, name: str) -> tuple[str, str] | None:
+        """For a name drawn as a square: the LaTeX before and after the exponent."""
+        if name in self.squares:
+            return self.squares[name]
+        match = _SQUARE.fullmatch(self.symbol(name))
+        root = match and match[1] + (match[2] or "")
+        return (root, "") if root and _look(root) not in self.taken else None
 
     def aliases(self, names: Iterable[str]) -> dict[str, str]:
         """The LaTeX of each name that would not be read back as that name."""
@@ -90,13 +111,18 @@ class Style:
         self,
         derivatives: Mapping[sp.Symbol, tuple[sp.Symbol, tuple[sp.Symbol, ...]]],
         minima: Mapping[sp.Symbol, tuple[sp.Symbol, str]],
+        others: Mapping[sp.Symbol, str | None],
     ) -> Style:
         """The style of a derivation, whose own names are drawn from those of the model."""
         symbols, draw = dict(self.symbols), self.symbol
         for name, (variable, mark) in minima.items():
             stem = draw(variable.name)
-            marked = f"({stem})_{mark}" if re.search("[_^]", stem) else f"{stem}_{mark}"
-            symbols.setdefault(name.name, marked)
+            symbols.setdefault(name.name, _marked(stem, mark))
+        for name, drawn in others.items():
+            symbols.setdefault(name.name, drawn or draw(name.name))
+        for name in (*minima, *others):
+            if _look(symbols[name.name]) in self.taken:
+                symbols[name.name] = _spelled_out(name.name)
         for name, (base, variables) in derivatives.items():
             marks = [rf"\partial_{{{draw(variable.name)}}}" for variable in variables]
             twice = len(marks) == 2 and marks[0] == marks[1]
@@ -108,6 +134,13 @@ class Style:
 
     def symbol(self, name: str) -> str:
         return self.symbols.get(name) or CONVENTIONS.get(name) or _from_spelling(name)
+
+
+def _marked(stem: str, mark: str) -> str:
+    if match := re.fullmatch(r"([^_^]+)_(?:\{([^_^]*)\}|(\w))", stem):
+        return f"{match[1]}_{{{match[2] or match[3]},{mark}}}"
+    mark = f"{{{mark}}}" if len(mark) > 1 else mark
+    return f"({stem})_{mark}" if re.search("[_^]", stem) else f"{stem}_{mark}"
 
 
 def _look(latex: str) -> str:
@@ -147,10 +180,31 @@ def _word(word: str, italic_up_to: int) -> str:
     return word if len(word.rstrip("0123456789")) <= italic_up_to else rf"\mathrm{{{word}}}"
 
 
+def _root_of_square(formula: sp.Expr) -> sp.Expr | None:
+    """g phi for g^2 phi^2."""
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(formula)]
+    if all(
+        base.is_Symbol and exponent.is_Integer and exponent.is_even for base, exponent in powers
+    ):
+        return sp.Mul(*(base ** (exponent // 2) for base, exponent in powers))
+    return None
+
+
+def _under_one_root(factors: list[sp.Expr]) -> list[sp.Expr]:
+    """sqrt(2 lambda) for sqrt(2) sqrt(lambda), which SymPy takes apart."""
+    roots = [each for each in factors if each.is_Pow and each.exp.is_Rational and each.exp.p == 1]
+    numbers = [each for each in roots if each.base.is_Rational]
+    others = [each for each in roots if not (each.base.is_number or each.base.is_Add)]
+    if not (numbers and others and numbers[0].exp == others[0].exp):
+        return factors
+    joined = sp.Pow(numbers[0].base * others[0].base, others[0].exp, evaluate=False)
+    return [joined if each is others[0] else each for each in factors if each is not numbers[0]]
+
+
 class Printer(Ordering, LatexPrinter):
     def __init__(self, style: Style) -> None:
         LatexPrinter.__init__(self, {"ln_notation": True, "inv_trig_style": "full"})
-        Ordering.__init__(self, style.fields, style.derivatives)
+        Ordering.__init__(self, style.fields, style.derivatives, style.typed)
         self._style, self._within_fraction = style, False
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
@@ -179,6 +233,9 @@ class Printer(Ordering, LatexPrinter):
         self._within_fraction = before
         return drawn if exp is None else rf"\left({drawn}\right)^{{{exp}}}"
 
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        return str(expr if self._within_fraction else super()._print_Rational(expr))
+
     def _print_Exp1(self, expr: sp.Expr) -> str:
         return r"\mathrm{e}^{1}"
 
@@ -191,19 +248,24 @@ class Printer(Ordering, LatexPrinter):
         return r"\gamma_{\mathrm{E}}" if is_euler else str(super()._print(expr, **options))
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
-        if not expr.expr.is_Symbol:
+        if len(expr.variable_count) > 1 or not (expr.expr.is_Symbol or self._within_fraction):
             return str(super()._print_Derivative(expr))
-        (variable, order), *_ = expr.variable_count
+        ((variable, order),) = expr.variable_count
+        inner = self._print(expr.expr)
+        inner = inner if expr.expr.is_Symbol else rf"\left({inner}\right)"
         power = f"^{order}" if order > 1 else ""
-        above, below = f"d{power} {self._print(expr.expr)}", f"d {self._print(variable)}{power}"
+        above, below = f"d{power} {inner}", f"d {self._print(variable)}{power}"
         return f"{above}/{below}" if self._within_fraction else rf"\frac{{{above}}}{{{below}}}"
 
     def _print_Pow(self, expr: sp.Pow) -> str:
         base, exponent = expr.args
         if exponent.is_Rational and exponent < 0:
             return self._print_Mul(expr)
-        if base.is_Symbol and base.name in self._style.squares and exponent.is_Rational:
-            letter, arguments = self._style.squares[base.name]
+        if exponent.is_Rational and exponent.q == 2 and (root := _root_of_square(base)):
+            drawn = rf"\left|{self._print(root)}\right|"
+            return drawn + (f"^{{{exponent.p}}}" if exponent.p != 1 else "")
+        if base.is_Symbol and exponent.is_Rational and (square := self._style.square(base.name)):
+            letter, arguments = square
             letter = f"{{{letter}}}" if "'" in letter else letter
             return letter + ("" if exponent == sp.S.Half else f"^{{{2 * exponent}}}") + arguments
         if exponent == sp.S.Half:
@@ -227,11 +289,10 @@ class Printer(Ordering, LatexPrinter):
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         sign, above, below = self.factors(expr)
+        above = _under_one_root(above)
         if not below:
             return sign + self._joined(above)
-        if self._within_fraction and not any(
-            f.is_Add or isinstance(f, sp.Derivative) for f in below
-        ):
+        if self._within_fraction and not any(isinstance(f, sp.Derivative) for f in below):
             under = self._joined(below)
             return f"{sign}{self._joined(above)}/{under if len(below) == 1 else f'({under})'}"
         # A constant denominator goes under the constants only: (a/3) T^4, not (a T^4)/3.

@@ -7,27 +7,40 @@ from typing import Any
 
 import sympy as sp
 
+from ..language.typed_order import TypedOrder
 from ..language.vocabulary import GREEK, T
 
 
 class Ordering:
     """Numbers, parameters, T, the fields, brackets, functions, and named `derivatives` last."""
 
-    def __init__(self, fields: Iterable[sp.Symbol], derivatives: Iterable[sp.Symbol]) -> None:
+    def __init__(
+        self,
+        fields: Iterable[sp.Symbol],
+        derivatives: Iterable[sp.Symbol],
+        typed: TypedOrder | None = None,
+    ) -> None:
         self._variables, self._derivatives = {T, *fields}, set(derivatives)
+        self._typed = typed or TypedOrder()
 
     def terms(self, expr: sp.Expr) -> list[tuple[str, sp.Expr]]:
-        """Signs and terms, by rising powers of the fields and falling powers of T."""
-        signed = []
-        for term in sorted(expr.as_ordered_terms(), key=self._place):
+        """Signs and terms: as typed, or by rising powers of the fields and falling powers of T."""
+        signed, typed = [], self._typed.of(expr)
+        for term in typed or sorted(expr.as_ordered_terms(), key=self._place):
             negative = term.as_coeff_Mul()[0].is_negative
             signed.append(("-", _negated(term)) if negative else ("+", term))
+        if typed:
+            return signed
         # Open with a plus where that costs no order: c - E^2, and 1 + v beside 1 - v.
         is_free = len(signed) == 2 or not expr.has(*self._variables)
         if len(signed) == 2 and signed[1] == ("+", 1):
             signed.reverse()
-        elif is_free:
-            first = next((n for n, (sign, _) in enumerate(signed) if sign == "+"), 0)
+        else:
+            place = self._place(signed[0][1])
+            free = (
+                n for n, (_, term) in enumerate(signed) if is_free or self._place(term) == place
+            )
+            first = next((n for n in free if signed[n][0] == "+"), 0)
             signed.insert(0, signed.pop(first))
         return signed
 
@@ -67,7 +80,9 @@ class Ordering:
             return 5.8
         if base.is_Symbol:
             return 1 if base not in self._variables else 3 if base == T else 4
-        return 2.5 if base.is_Add and not base.has(*self._variables) else 5 if base.is_Add else 6
+        if not base.is_Add:
+            return 6
+        return 5 if base.has(*self._variables - {T}) else 3.5 if base.has(T) else 2.5
 
 
 def _negated(term: sp.Expr) -> sp.Expr:

@@ -9,13 +9,19 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from ..language.typed_order import TypedOrder
 from .ordering import Ordering
 
 
 class _TextPrinter(Ordering, StrPrinter):
-    def __init__(self, fields: Iterable[sp.Symbol], derivatives: Iterable[sp.Symbol]) -> None:
+    def __init__(
+        self,
+        fields: Iterable[sp.Symbol],
+        derivatives: Iterable[sp.Symbol],
+        typed: TypedOrder | None,
+    ) -> None:
         StrPrinter.__init__(self)
-        Ordering.__init__(self, fields, derivatives)
+        Ordering.__init__(self, fields, derivatives, typed)
 
     def _print_Exp1(self, expr: sp.Expr) -> str:
         return "exp(1)"
@@ -49,8 +55,11 @@ class _TextPrinter(Ordering, StrPrinter):
 
 
 def to_text(
-    formula: sp.Expr, fields: Iterable[sp.Symbol] = (), derivatives: Iterable[sp.Symbol] = ()
+    formula: sp.Expr,
+    fields: Iterable[sp.Symbol] = (),
+    derivatives: Iterable[sp.Symbol] = (),
+    typed: TypedOrder | None = None,
 ) -> str:
-    text = _TextPrinter(fields, derivatives).doprint(formula).replace("**", "^")
+    text = _TextPrinter(fields, derivatives, typed).doprint(formula).replace("**", "^")
     # x^3/2 would be read back with a warning.
     return re.sub(r"\^3/2(?![0-9])", "^3 / 2", text)

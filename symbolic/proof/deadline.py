@@ -39,8 +39,8 @@ def attempted(work: Callable[[], _Result], seconds: float) -> _Result | None:
         finally:
             with lock:
                 running.clear()
-                # Withdraws an interruption that has not arrived yet.
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, None)
+            # An interruption that is on its way arrives in this call. Withdrawing it instead would
+            # leave Python 3.11 spinning under a profiler or a debugger.
             timer.cancel()
     except (_Overdue, *_GIVING_UP):
         return None

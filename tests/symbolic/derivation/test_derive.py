@@ -77,10 +77,13 @@ def test_derived_names_do_not_capture_the_users():
     ("formula", "expected"),
     [
         ("lambda_hs*T_c^2", r"\lambda_{hs} T_{c}^{2}"),
-        ("theta_bar + cs2_b", r"c_{s,b}^2 + \bar\theta"),
+        ("theta_bar + cs2_b", r"\bar\theta + c_{s,b}^2"),
+        ("(g^2)^(3/2) + cs2^2", r"\left|g\right|^{3} + c_s^{4}"),
+        ("a*(b + c*(d + k))", r"a \left[b + c \left(d + k\right)\right]"),
+        ("c_s^2 - cs2", r"c_{s}^{2} - c_{\mathrm{sound}}^2"),
         (
             "phi^4*lambda/4 - E*T*phi^3 + a*T^4/3",
-            r"\frac{a}{3} T^{4} - E T \phi^{3} + \frac{\lambda}{4} \phi^{4}",
+            r"\frac{\lambda}{4} \phi^{4} - E T \phi^{3} + \frac{a}{3} T^{4}",
         ),
         ("Jb(m^2/T^2)", r"J_{b}\!\left(\frac{m^{2}}{T^{2}}\right)"),
     ],
@@ -90,7 +93,7 @@ def test_latex_conventions(formula, expected):
 
 
 def test_latex_overrides_draw_a_symbol_and_nothing_else():
-    assert pt.latex("m2^2", symbols={"m2": r"\tilde{m}^2"}) == r"\left(\tilde{m}^2\right)^{2}"
+    assert pt.latex("m2^2", symbols={"m2": r"\tilde{m}^2"}) == r"\tilde{m}^{4}"
     for latex in (r"\input{x}", "^^5cinput", "a}", "x$y", "a%", r"\\", "a_", 3):
         with pytest.raises(pt.InputError, match="plain symbol"):
             pt.latex("x", symbols={"x": latex})

@@ -1,0 +1,1 @@
+"""From a model to its thermodynamics and its transition, in symbols."""

@@ -1,0 +1,1 @@
+"""A model as stand-alone code in Python, C or Mathematica."""
