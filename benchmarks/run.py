@@ -1,4 +1,4 @@
-"""All benchmarks, or those named: python benchmarks/run.py [solver] [startup] [growth]
+"""All benchmarks, or those named: python benchmarks/run.py [solver] [startup] [growth] [one_loop]
 
 Needs the peers: pip install ".[benchmarks]"
 """
@@ -10,7 +10,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-SECTIONS = ("solver", "startup", "growth")
+SECTIONS = ("solver", "startup", "growth", "one_loop")
 
 
 def main() -> None:

@@ -12,6 +12,7 @@ from . import _inputs
 from ._display.axes import COLOURS, axes, axis_label, look
 from ._inputs import Given
 from ._model.model import Model, setup_of
+from ._phases.history import History, curves_of
 from ._phases.ranges import coexistence_of
 from ._pipeline.batch import Batch
 from ._pipeline.cells import numbers
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from ._scan.table import ScanTable
     from ._signal.spectrum import Spectrum
 
-__all__ = ["comparison", "phases", "profile", "scan", "spectrum", "wall_speeds"]
+__all__ = ["comparison", "history", "phases", "profile", "scan", "spectrum", "wall_speeds"]
 
 _MODE_LOOKS = {"deflagration": 1, "hybrid": 2, "detonation": 0}
 _PROFILE_LABELS = {"v": "fluid speed $v$", "w": "enthalpy $w/w_n$", "T": "temperature $T/T_n$"}
@@ -129,6 +130,32 @@ def phases(
         xlabel="$T$",
         ylabel="$c_s^2$" if quantity == "cs2" else r"$\mathcal{F}/T^4$",
     )
+    ax.legend(frameon=False)
+    return ax
+
+
+def history(found: History, *, ax: Axes | None = None) -> Axes:
+    """Each field against T: strong where its phase is the deepest, and faint where it is not."""
+    ax = axes(ax)
+    edges = [found.T_high, *(step.T_c for step in found.transitions), found.T_low]
+    path = [found.phases[0].label, *(step.broken.label for step in found.transitions)]
+    top = 1.3 * edges[1] if found.transitions else found.T_high / 4
+    for phase, (T, fields) in zip(found.phases, curves_of(found), strict=True):
+        for number, name in enumerate(phase.fields):
+            ax.plot(
+                T[2 * top >= T],
+                fields[2 * top >= T, number],
+                **look(number),
+                alpha=0.35,
+                linewidth=1,
+            )
+            for step in (n for n, label in enumerate(path) if label == phase.label):
+                shown = np.unique(np.clip(T, edges[step + 1], min(edges[step], top)))
+                label = axis_label(name) if step == 0 else None
+                ax.plot(shown, np.interp(shown, T, fields[:, number]), **look(number), label=label)
+    for each in found.transitions:
+        ax.axvline(each.T_c, color="0.6", linewidth=0.7, linestyle="-:"[each.order - 1], zorder=1)
+    ax.set(xlim=(0, top), xlabel="$T$", ylabel="fields at the minimum")
     ax.legend(frameon=False)
     return ax
 

@@ -28,6 +28,8 @@ class Status(IntEnum):
     STATIC = auto()
     RUNAWAY = auto()
     UNDEFINED_ENERGY = auto()
+    # The formula.
+    NOT_EVALUABLE = auto()
 
     @property
     def word(self) -> str:

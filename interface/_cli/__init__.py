@@ -18,8 +18,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _command in (
-    bubbles.solve, bubbles.compare, bubbles.kappa, bubbles.spectrum, models.phases, models.walls,
-    algebra.derive, algebra.verify, scans.scan, scans.plot, algebra.paper, models.models,
+    bubbles.solve, bubbles.compare, bubbles.kappa, bubbles.spectrum, models.phases, models.history,
+    models.walls, algebra.derive, algebra.verify, scans.scan, scans.plot, algebra.paper,
+    models.models,
 ):  # fmt: skip
     _kind = algebra.ClaimCommand if _command is algebra.verify else None
     app.command(cls=_kind)(guarded(_command))

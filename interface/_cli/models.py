@@ -33,6 +33,21 @@ def phases(
     show(report_of(result), result.to_dict(), as_json, as_latex)
 
 
+def history(
+    model: o.ModelName,
+    settings: o.Settings = None,
+    plot: o.Plot = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Follow every minimum from high temperature down, and list the steps."""
+    from .. import plots
+
+    result = o.model_from(model, settings).history()
+    draw(plot, partial(plots.history, result))
+    show(report_of(result), result.to_dict(), as_json, as_latex)
+
+
 def walls(
     model: o.ModelName,
     T_n: o.Temperature = None,

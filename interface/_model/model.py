@@ -13,6 +13,7 @@ from .. import _inputs
 from .._bubble.comparison import Comparison, comparison
 from .._bubble.record import Bubble, solve_bubble
 from .._inputs import DEFAULT_RTOL, Given
+from .._phases.history import History, history_of
 from .._phases.ranges import Phases, phases_of
 from .._pipeline.batch import Batch
 from .._pipeline.phases import PHASES
@@ -210,6 +211,10 @@ class Model:
         Without `T_n`, and if the model's default will not do, a temperature is searched for.
         """
         return phases_of(setup_of(self), T_n)
+
+    def history(self) -> History:
+        """Every minimum from high temperature down, and the steps of the deepest one."""
+        return history_of(setup_of(self))
 
     def critical_temperature(self) -> float:
         """The temperature at which both phases have the same pressure."""

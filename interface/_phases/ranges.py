@@ -11,6 +11,7 @@ import numpy as np
 from .. import _inputs
 from .._display.report import Report, Reported
 from .._inputs import Given
+from .._pipeline.caveats import tell_of
 from .._pipeline.phases import COEXISTING, no_transition
 from .._sources.setup import Setup
 from ..numeric.errors import InputError
@@ -85,7 +86,9 @@ def positions(setup: Setup) -> tuple[float, list[list[float]]]:
 
 
 def phases_of(setup: Setup, T_n: Given | None) -> Phases:
-    both = Coexistence(_coexisting(setup, T_n))
+    both = Coexistence(_coexisting(setup.compiled, T_n))
+    kinks = [*both.symmetric.kinks, *both.broken.kinks]
+    tell_of(sorted(kinks, key=lambda kink: abs(np.log(kink.T / both.T_n))), setup)
     symmetric, broken = (
         _range(phase, setup.source.fields) for phase in (both.symmetric, both.broken)
     )

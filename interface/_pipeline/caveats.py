@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from .. import _inputs
 from ..numeric.hydro.transitions import ExactTransitions
+from ..numeric.thermo.kinks import Kink
 from .batch import Batch, Caveat
 
 if TYPE_CHECKING:
@@ -15,6 +18,10 @@ if TYPE_CHECKING:
 NEGATIVE_MASS = (
     "A squared mass, or another argument of a root, a logarithm, Jb or Jf, is negative near this "
     "solution. The real part of the free energy is used."
+)
+KINK = (
+    "A squared mass changes sign along a phase. The phase is followed across that kink, and "
+    "kappa_error covers it."
 )
 MIRRORED = (
     "The origin is no minimum at T_n, so the symmetric phase is taken to be the minimum at the "
@@ -26,9 +33,23 @@ HOW_TO_SUBTRACT = (
 )
 
 
+def _across(kink: Kink) -> str:
+    return KINK.replace("A squared mass", f"A squared mass, {kink.mass},").replace(
+        "along a phase", f"near T = {kink.T:.4g}"
+    )
+
+
+def tell_of(kinks: Sequence[Kink], setup: Setup) -> None:
+    """Name the first, once for a model."""
+    if kinks and KINK not in setup.told:
+        setup.told.add(KINK)
+        _inputs.warn(_across(kinks[0]))
+
+
 def caveats_of(batch: Batch, setup: Setup) -> list[Caveat]:
     """For the solved bubbles of a model."""
     transitions, index = cast(ExactTransitions, batch.transitions), batch.index
+    chains = transitions.chains
     vacuum, e_s = transitions.pair.vacuum_energy[index], transitions.e_s[index]
     # The relative change of K if the broken vacuum's energy were subtracted.
     shift = np.zeros(len(index)) if setup.subtract_vacuum else vacuum / (e_s - vacuum)
@@ -50,6 +71,14 @@ def caveats_of(batch: Batch, setup: Setup) -> list[Caveat]:
                 f"change by {shift[0]:+.1%}. {HOW_TO_SUBTRACT}"
             ),
         ),
-        Caveat(transitions.negative_mass[index], NEGATIVE_MASS, once=True),
+        Caveat(
+            np.any([each.negative_mass for each in chains], axis=0)[index], NEGATIVE_MASS, once=True
+        ),
+        Caveat(
+            np.any([each.kinks for each in chains], axis=0)[index],
+            KINK,
+            lambda: _across(next(kink for each in chains for kink in each.kinks_of(0))),
+            once=True,
+        ),
         Caveat(setup.source.is_doubtful(transitions.pair)[index], MIRRORED),
     ]

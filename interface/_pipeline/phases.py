@@ -37,7 +37,7 @@ def _find_phases_of_model(batch: Batch, setup: Setup) -> None:
     is_new = np.concatenate([[True], (inputs[:, 1:] != inputs[:, :-1]).any(0)])
     batch.index = np.cumsum(is_new) - 1
     varied = {name: column[is_new] for name, column in batch.inputs.items()}
-    pair = setup.pair(varied.pop("T_n"), varied)
+    pair = (setup.compiled if batch.compiled else setup).pair(varied.pop("T_n"), varied)
     pair.status[~valid[is_new]] = Status.BAD_INPUT
     batch.transitions = ExactTransitions(pair, batch.compiled, setup.subtract_vacuum)
 
@@ -71,8 +71,8 @@ def no_transition(setup: Setup, pair: PhasePair, status: Status) -> NoTransition
 def _above(T_c: float | None) -> str:
     if T_c is None:
         return (
-            "It stays so on cooling, so check which phase is which. Of two minima, that "
-            "with less entropy is taken as broken; name them under [phases] to choose yourself."
+            "It stays so on cooling, so check which phase is which; `history` shows them. Name "
+            "them under [phases] to choose yourself."
         )
     return f"T_n is above the critical temperature T_c = {T_c:.9g}. Choose a T_n below that."
 

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 FORMAT = 1
+# From this many points on, a one-loop potential is worth compiling for.
+_HEAVY_POINTS = 30
 _WITH_UNIT = re.compile(r"(.+?)(?:\[.*\]|\(.*\)|/\s*[kMGT]?eV)")
 RESULTS = tuple(OF_BUBBLE)
 
@@ -66,11 +68,12 @@ class Job:
             echoed.discard("v_wall")
         self.results = [name for name in RESULTS if name not in echoed]
         self.kept = self._output_names(echoed)
-        compiled = is_worth_compiling(points.count, has_lte)
+        is_heavy = bool(setup and points.count >= _HEAVY_POINTS and setup.compiled is not setup)
+        compiled = is_heavy or is_worth_compiling(points.count, has_lte)
         self.solver = ChunkSolver(setup, defaults, self.results, _inputs.tolerance(rtol), compiled)
         # Fixed by the job alone, so that a resumed scan repeats the same arithmetic.
         largest = 256 if setup and setup.source.searches else 4096
-        self.chunk_size = int(np.clip(points.count // 16, 16, largest))
+        self.chunk_size = 1024 if is_heavy else int(np.clip(points.count // 16, 16, largest))
 
     def _survey_walls(self, defaults: Mapping[str, float | str]) -> tuple[bool, bool]:
         """Whether the column of walls holds any words, and whether any wall is in equilibrium."""

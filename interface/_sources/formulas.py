@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any, Self
 
 import numpy as np
 
 from ..numeric.arrays import Array, Values, quiet
-from ..numeric.thermo.minima import falls_without_bound, find_minima
+from ..numeric.history.steps import ThermalHistory, thermal_history
+from ..numeric.status import Status
+from ..numeric.thermo.minima import falls_without_bound, find_minima, unevaluable
 from ..numeric.thermo.phases import (
     SIDES,
     PhasePair,
@@ -21,12 +25,15 @@ from ..numeric.thermo.phases import (
     named_phases,
     phases_of_pressures,
 )
-from ..numeric.thermo.potential import Potential
+from ..numeric.thermo.potential import PhaseState, Potential
 from ..numeric.thermo.search import grids_from_scales, with_zooms
 from ..symbolic.codegen import bridge
 from ..symbolic.model.stationary import stationary_points
 from ..symbolic.model.theory import Point, Theory
 from ..symbolic.printing.text import to_text
+
+# Below this many steps of its tape, NumPy evaluates a potential about as fast as the machine.
+_HEAVY_FROM = 100
 
 
 class Formulas(ABC):
@@ -58,6 +65,18 @@ class Formulas(ABC):
     @cached_property
     def _potentials(self) -> list[Potential]:
         return bridge.potentials(self.theory, [] if self.theory.phases else self.stationary)
+
+    @cached_property
+    def compiled(self) -> Self:
+        evaluator = self._potentials[0].evaluator
+        is_heavy = self.searches and evaluator.steps >= _HEAVY_FROM
+        if evaluator.compiled or not is_heavy or evaluator.code(False) is None:
+            return self
+        twin = type(self)(self.theory, self._closed_forms)
+        twin._potentials = [
+            replace(self._potentials[0], evaluator=replace(evaluator, compiled=True))
+        ]
+        return twin
 
     def prepare(self) -> None:
         _ = self._potentials
@@ -112,14 +131,39 @@ class FreeEnergy(Formulas):
     @quiet
     def pair(self, values: Values, T_n: Array) -> PhasePair:
         if not self.theory.phases:
-            return found_phases(self.potential(values), T_n)
+            return found_phases(self.potential(values), T_n, self._chosen_by_history)
         starts = self._named_points(values, T_n).real
         return named_phases(self.potential(values), T_n, starts[:, 0], starts[:, 1])
+
+    @cached_property
+    def history(self) -> Callable[[tuple[float, ...], float], ThermalHistory]:
+        """Of one point, at least down to a temperature. Rows of a scan often share theirs."""
+
+        def traced(values: tuple[float, ...], lowest: float) -> ThermalHistory:
+            return thermal_history(self.potential(list(map(np.float64, values))), lowest)
+
+        return lru_cache(maxsize=8)(traced)
+
+    def _chosen_by_history(self, values: Values, T: float) -> Sequence[PhaseState]:
+        found = self.history(tuple(map(float, values)), math.inf)
+        if found.lowest > T:
+            found = self.history(tuple(map(float, values)), 10 ** math.floor(math.log10(T)))
+        return found.pair_at(T)
 
     def search_grids(self, values: Values, near: float | None) -> Iterable[Array]:
         return with_zooms(self.potential(values), grids_from_scales(values, near))
 
     def why_no_pair(self, values: Values, pair: PhasePair) -> str:
+        if pair.status[0] == Status.NOT_EVALUABLE:
+            place = unevaluable(self.potential(values), pair.T_n[:1])[0]
+            listed = ", ".join(
+                f"{n} = {v + 0:.6g}" for n, v in zip(self.fields, place, strict=True)
+            )
+            term = bridge.term_at_fault(self.theory, values, pair.T_n[0], place)
+            return (
+                f"the free energy cannot be evaluated at {listed}, where {term} or its derivative "
+                "is not a finite number. Check that term, and the values of its parameters."
+            )
         if not self.theory.phases:
             return _wrong_count_of_minima(self.potential(values), self.fields, pair.T_n)
         if side := _absent_side(pair):

@@ -28,6 +28,10 @@ class Source(Protocol):
     def searches(self) -> bool:
         """Whether minima must be searched for, which makes a point costly."""
 
+    @property
+    def compiled(self) -> Source:
+        """The same on the compiled machine, if that pays for many evaluations."""
+
     def prepare(self) -> None:
         """Derive now, before several threads each start to."""
 

@@ -52,6 +52,12 @@ class Setup:
     def theory(self) -> Theory | None:
         return self.source.formulas.theory if self.source.formulas else None
 
+    @cached_property
+    def compiled(self) -> Setup:
+        """For work that evaluates the potential many times over."""
+        source = self.source.compiled
+        return self if source is self.source else replace(self, source=source)
+
     def formulas(self, task: str) -> Formulas:
         if self.source.formulas is None:
             raise InputError(f"{task} needs a formula, and this model is a table. Use solve.")
@@ -143,7 +149,8 @@ class Setup:
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_last_pair": {}}
+        kept = {name: value for name, value in self.__dict__.items() if name != "compiled"}
+        return {**kept, "_last_pair": {}}
 
 
 def _misreading_hint(theory: Theory | None, missing: str, valued: Iterable[str]) -> str:

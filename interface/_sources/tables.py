@@ -33,6 +33,10 @@ class Tables:
     def variants(self) -> list[Tables]:
         return list(map(Tables, *(curve.variants() for curve in self._curves)))
 
+    @property
+    def compiled(self) -> Tables:
+        return self
+
     def prepare(self) -> None:
         _ = self.variants
 

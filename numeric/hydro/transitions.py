@@ -106,9 +106,8 @@ class ExactTransitions(Transitions):
         self.broken_cold = Chain(self._panels, pair.broken, -1, reference=symmetric)
 
     @property
-    def negative_mass(self) -> Array:
-        chains = (self.symmetric_hot, self.broken_hot, self.broken_cold)
-        return np.any([chain.negative_mass for chain in chains], axis=0)
+    def chains(self) -> tuple[Chain, ...]:
+        return self.symmetric_hot, self.broken_hot, self.broken_cold
 
     def end_of_phase(self, status: Status) -> float:
         chain = {
@@ -134,8 +133,8 @@ class ExactTransitions(Transitions):
         rise = np.nan_to_num(closed_forms.jouguet_rise(v_jouguet, cs2_b), posinf=1e16)
         heating = np.log((1 + closed_forms.enthalpy_rise(alpha, cs2_b, rise)) / psi)
         hot = self.broken_hot
-        hot.grow(index, np.fmax(heating, 0) * 0.3 + 0.01, enough=self._past_jouguet)
-        hot.grow(index, np.full(len(index), FARTHEST), enough=self._past_jouguet)
+        hot.grow(index, np.fmax(heating, 0) * 0.3 + 0.01, enough=self._knows_jouguet)
+        hot.grow(index, np.full(len(index), FARTHEST), enough=self._knows_jouguet)
         slow = v_wall < v_jouguet + 0.03 * (1 - v_jouguet)
         cooling = np.where(slow, 0.02 + np.minimum(alpha, 0.6), 0.02) + np.fmax(np.log(psi), 0) / 3
         shock = np.maximum(v_wall**2 - cs2_s, 0) / (1 - v_wall**2) + 0.7 * rise
@@ -145,10 +144,12 @@ class ExactTransitions(Transitions):
         preheating = np.where(slow, np.log1p(power * shock) / power + 0.01, 0.0)
         self.symmetric_hot.grow(index, preheating, trials=8)
 
-    def _past_jouguet(self) -> Array:
+    def _knows_jouguet(self) -> Array:
+        """Whether the chain is past the Jouguet point, or so near a spinodal that there is none."""
         hot = self.broken_hot
         flow, sound = closed_forms.sonic_sides(hot.pressure, hot.excess - hot.pressure, hot.cs2)
-        return (hot.x > 0) & (hot.excess > hot.pressure) & (flow < sound)
+        is_failing = (hot.cs2 < 0.6 * self.onset["cs2_b"]) & (flow > 1.5 * sound) & hot.is_softening
+        return (hot.x > 0) & (((hot.excess > hot.pressure) & (flow < sound)) | is_failing)
 
     def _widen(self, index: Array, status: Array) -> Array:
         """Extend the chains whose edge a solution ran into, and mark those solutions."""
@@ -159,6 +160,7 @@ class ExactTransitions(Transitions):
             (self.symmetric_hot, Status.SYMMETRIC_PHASE_TOO_HOT),
         ):
             unsure = (status == Status.NOT_CONVERGED) & (abs(chain.x[index]) < 1)
+            unsure |= (status == Status.NO_JOUGUET_POINT) & (chain is self.broken_hot)
             cramped = ((status == edge) | unsure) & chain.can_grow[index]
             if cramped.any():
                 chain.grow(index[cramped], 2 * abs(chain.x[index[cramped]]) + 0.02)

@@ -27,6 +27,10 @@ class CachedFiles:
             for path in self._files():
                 path.unlink(missing_ok=True)
 
+    @property
+    def exist(self) -> bool:
+        return bool(self._files())
+
     def seal(self) -> None:
         """Vouch for what was just written. On a full disk the next run compiles again."""
         draft = self._seal.with_suffix(f".{os.getpid()}")

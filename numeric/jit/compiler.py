@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import logging
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -26,6 +27,7 @@ _OPTIONS = {"error_model": "numpy", "fastmath": set(_FAST), "_nrt": False}
 # The innermost arithmetic tests for no NaN, so real times complex may drop its products with zero.
 _FASTER = (*_FAST, "nnan", "ninf")
 _INLINED_OPTIONS = {**_OPTIONS, "fastmath": set(_FASTER), "forceinline": True}
+_LOG = logging.getLogger("pseudotrace")
 _registered: set[Callable[..., Any]] = set()
 
 
@@ -47,6 +49,8 @@ def build(entry: Any, signature: str) -> Callable[..., Any]:
     except (RuntimeError, OSError):
         # Neither the package's folder nor the user's cache folder can be written.
         return numba.njit(signature, nogil=True, **_OPTIONS)(function)
+    if not files.exist:
+        _LOG.warning("Compiling for this machine, which takes up to a minute and is done once.")
     try:
         dispatcher.compile(signature)
     except OSError:

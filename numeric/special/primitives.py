@@ -169,3 +169,16 @@ class Precise:
         return spectral.quotients(columns, +mp.eps)
 
     coupling = staticmethod(spectral.coupling)
+
+
+class Guarded(Precise):
+    """For terms that cancel, where only the digits of a double are wanted in the end."""
+
+    def thermal(self, y: Number, fermion: int) -> Number:
+        # A Taylor polynomial at the nearest double is as smooth as J, and far cheaper.
+        if abs(mp.im(y)) > EPSILON * abs(y):
+            return mp.nan, mp.nan, mp.nan
+        near = float(mp.re(y))
+        value, slope, bend = map(mp.mpf, thermal_function(near, bool(fermion)))
+        shift = mp.re(y) - near
+        return value + shift * (slope + shift * bend / 2), slope + shift * bend, bend

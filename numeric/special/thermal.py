@@ -19,10 +19,10 @@ from ..arrays import Array, Number, product, quiet
 
 # Below this the mode sum cancels too many digits, and the float value is NaN.
 MOST_NEGATIVE = -1e6
-_SERIES_UP_TO = 2.4
+SERIES_UP_TO = 2.4
 _FLOAT_DIGITS = 16
 # The precision of mpmath is global, and scans run on threads.
-_PRECISION_LOCK = threading.Lock()
+PRECISION_LOCK = threading.RLock()
 
 _MPMATH = SimpleNamespace(
     **{
@@ -42,7 +42,7 @@ def thermal_function(y: Number, fermion: bool) -> Array:
     """J, dJ/dy and d2J/dy2, stacked along a new first axis."""
     flat = np.asarray(y, dtype=float).ravel()
     values = np.full((3, flat.size), np.nan)
-    heavy = flat > _SERIES_UP_TO
+    heavy = flat > SERIES_UP_TO
     if heavy.any():
         values[:, heavy] = _by_quadrature(np.minimum(flat[heavy], 1e6), fermion, _FLOAT_DIGITS, np)
     light = ~heavy & (flat >= MOST_NEGATIVE)
@@ -63,7 +63,7 @@ def precise_thermal_function(y: Number, fermion: bool) -> tuple[Number, Number, 
     with mp.workdps(digits):
         point = np.array([mp.re(y) or mp.mpf(10) ** (-4 * digits)], dtype=object)
         values: Number
-        if point[0] > _SERIES_UP_TO:
+        if point[0] > SERIES_UP_TO:
             values = _by_quadrature(point, fermion, digits, _MPMATH)
         else:
             count = int(_explicit_modes(point.astype(float))[0])
@@ -73,8 +73,8 @@ def precise_thermal_function(y: Number, fermion: bool) -> tuple[Number, Number, 
 
 def _explicit_modes(y: Array) -> Array:
     """Enough modes, as a power of two, that the first one left out has omega^2 > 4 |y|."""
-    needed = np.sqrt(np.maximum(np.abs(y), _SERIES_UP_TO)) / math.pi
-    return np.where(y >= -_SERIES_UP_TO, 0, 2 ** np.ceil(np.log2(needed)))
+    needed = np.sqrt(np.maximum(np.abs(y), SERIES_UP_TO)) / math.pi
+    return np.where(y >= -SERIES_UP_TO, 0, 2 ** np.ceil(np.log2(needed)))
 
 
 def _by_quadrature(
@@ -99,23 +99,37 @@ def _mode_constants(
     fermion: bool, count: int, digits: int, terms: int
 ) -> tuple[Number, Number, Array, Array]:
     """pi, ln(a) of the logarithmic term, count + 1 frequencies, and the series of the rest."""
-    with _PRECISION_LOCK, mp.workdps(digits + 5):
+    with PRECISION_LOCK, mp.workdps(digits + 5):
         first = mp.mpf(0.5 if fermion else 1)
         frequencies = [2 * mp.pi * (first + n) for n in range(count + 1)]
-        series = np.zeros((terms, 3), dtype=object)
+        series, binomial = np.zeros((terms, 3), dtype=object), mp.mpf(0.375)
         for k in range(3, len(series)):
-            term = mp.binomial(1.5, k) * _hurwitz(2 * k - 3, first + count)
+            binomial *= mp.mpf(2.5 - k) / k
+            term = binomial * _hurwitz(2 * k - 3, first + count, digits)
             term *= (2 * mp.pi) ** 3 * (first + count) ** (2 * k)
             for order in range(3):
-                series[k - order, order] = term * mp.ff(k, order) / frequencies[-1] ** (2 * order)
+                series[k - order, order] = (
+                    term * math.perm(k, order) / frequencies[-1] ** (2 * order)
+                )
         log_a = 2 * mp.log(mp.pi * (1 if fermion else 4)) + 1.5 - 2 * mp.euler
         if digits > _FLOAT_DIGITS:
             return +mp.pi, log_a, np.array(frequencies, dtype=object), series
         return math.pi, float(log_a), np.array(frequencies, dtype=float), series.astype(float)
 
 
-def _hurwitz(s: int, start: Number) -> Number:
-    """Riemann's zeta function is much the quicker."""
+def mode_series(fermion: bool, count: int) -> Array:
+    """The modes after the first `count`, in powers of y over the next one's frequency squared."""
+    return _mode_constants(fermion, count, _FLOAT_DIGITS, int(1.6 * _FLOAT_DIGITS) + 2)[3]
+
+
+def _hurwitz(s: int, start: Number, digits: int) -> Number:
+    """Riemann's zeta function is much the quicker, and so is a sum in floats."""
+    if start > 1 and digits <= _FLOAT_DIGITS:
+        # Term by term, and the rest after Euler and Maclaurin.
+        edge = float(start) + 2000
+        rest = edge / (s - 1) + 0.5 + s / (12 * edge) - s * (s + 1) * (s + 2) / (720 * edge**3)
+        terms = (1 + np.arange(2001) / float(start)) ** -s
+        return start**-s * math.fsum([*terms[:-1].tolist(), terms[-1] * rest])
     return (2**s - 1) * mp.zeta(s) if start == 0.5 else mp.zeta(s, start)
 
 

@@ -36,6 +36,7 @@ class FollowedPhase:
         first = int(hot.first[0] if high > 0 else cold.first[0]), int(cold.first[0])
         self.equation_of_state = EquationOfState(1 / 3, 0.0, low, high, *first, store.flat.tolist())
         self.low, self.high = self.T_start * math.exp(low), self.T_start * math.exp(high)
+        self.kinks = [kink for chain in (cold, hot) for kink in chain.kinks_of(0)]
         self.cold_end, self.hot_end = _ending(cold), _ending(hot)
 
     def curves(self, T: Array) -> tuple[Array, Array]:
@@ -49,7 +50,10 @@ def _ending(chain: Chain) -> str | None:
     start = chain.track.start
     if not chain.ended[0]:
         return None
-    if chain.cs2[0] > 0.99 or chain.enthalpy[0] < 1e-6 * math.exp(4 * chain.x[0]):
+    # At a spinodal it is the slope of the enthalpy that makes the sound speed vanish.
+    slope = chain.enthalpy[0] / chain.cs2[0] * math.exp(-4 * chain.x[0])
+    is_emptied = chain.cs2[0] < 1e-4 * start.cs2[0] and slope < 300 * start.w[0] / chain.unit[0]
+    if chain.cs2[0] > 0.99 or chain.enthalpy[0] < 1e-6 * math.exp(4 * chain.x[0]) or is_emptied:
         return "no_fluid"
     if chain.cs2[0] < 0.2 * start.cs2[0]:
         return "spinodal"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from .potential import Curvature, PhaseState, Potential, length, settle, without
 
 # Rays from the origin are sampled at these multiples of T.
 _RADII = np.logspace(-4, 10, 14 * 12 + 1)
+# Every 24th radius is sampled, and then more where the power changes by this much.
+_STRIDES, _STRAIGHT = (24, 12, 6, 3, 1), 0.1
 _SEEDS_PER_RAY = 6
 NO_CANDIDATE = -1
 
@@ -40,7 +43,9 @@ def find_minima(potential: Potential, T: Array) -> Minima:
         lacking = points[(np.bincount(found.point, minlength=len(T)) < 2) & ~complete & (T > 0)]
         if not len(lacking):
             break
-        blocks = np.array_split(lacking, 1 + len(lacking) * len(_rays(potential.even)) // 1024)
+        blocks = np.array_split(
+            lacking, 1 + len(lacking) * len(_rays(potential.even, potential.is_even)) // 4096
+        )
         seeds = [_seeds(potential, block, T, unit) for block in blocks]
         owner, start = (np.concatenate(parts) for parts in zip(*seeds, strict=True))
         found = _distinct(
@@ -55,10 +60,23 @@ def find_minima(potential: Potential, T: Array) -> Minima:
 
 def falls_without_bound(potential: Potential, T: Array) -> bool:
     """Whether the free energy of the first point still falls at the far end of some ray."""
-    rays = _rays(potential.even)
+    rays = _rays(potential.even, potential.is_even)
     index = np.zeros(len(rays), dtype=int)
     at = potential.derivatives(index, T[index], rays * T[0] * _RADII[-1])
     return bool(((at.gradient * rays).sum(1) < 0).any())
+
+
+def unevaluable(potential: Potential, T: Array, points: Array | None = None) -> Array:
+    """For each point, fields of ordinary size at which the free energy is no number, or NaN."""
+    points = np.arange(len(T)) if points is None else points
+    rays = _rays(potential.even, potential.is_even)
+    places = (np.array([0, 0.1, 0.3, 1, 3, 10])[:, None, None] * rays).reshape(-1, rays.shape[1])
+    index, fields = np.repeat(points, len(places)), T[points, None, None] * places
+    at = potential.derivatives(index, T[index], fields.reshape(len(index), rays.shape[1]))
+    total = at.own.sum(0) + at.common.sum(0) + at.hessian.sum(axis=(1, 2))
+    is_lacking = np.isnan(total).reshape(fields.shape[:2])
+    first = fields[np.arange(len(points)), is_lacking.argmax(1)]
+    return np.where(is_lacking.any(1)[:, None], first, np.nan)
 
 
 def descend(potential: Potential, index: Array, T: Array, start: Array) -> Array:
@@ -72,7 +90,7 @@ def descend(potential: Potential, index: Array, T: Array, start: Array) -> Array
         scale = np.maximum(length(fields[active]), 0.2 * size[active])
         shortened = np.minimum(1.0, trust[active] * scale / (length(step[active]) + 1e-300))
         trial = without_dust(fields[active] + shortened[:, None] * step[active], scale)
-        at = potential.derivatives(index[active], T[active], trial)
+        at = potential.derivatives(index[active], T[active], trial, static=True)
         lower = at.own[0] <= height[active]
         trust[active] = np.where(lower, np.minimum(2 * trust[active], 0.25), trust[active] / 4)
         moved = active[lower]
@@ -86,41 +104,92 @@ def descend(potential: Potential, index: Array, T: Array, start: Array) -> Array
 
 
 @cache
-def _rays(even: tuple[bool, ...]) -> Array:
+def _rays(even: tuple[bool, ...], is_even: bool) -> Array:
     """The axes, then directions from an additive low-discrepancy sequence.
 
     Importing `scipy.stats.qmc` for these would nearly double the time of a whole command.
     """
     count = len(even)
     steps = np.sqrt(list_primes(400)[:count])
-    spread = 2 * (np.outer(np.arange(1, 16 * (count - 1) + 1), steps) % 1) - 1
+    # Two fields with a symmetry leave only a quarter or a half of a circle to cover.
+    share = 1 if count != 2 else 0.375 if all(even) else 0.625 if any(even) or is_even else 1
+    spread = 2 * (np.outer(np.arange(1, 16 * (count - 1) * share + 1), steps) % 1) - 1
     # Odd powers bring directions close to the coordinate planes, where minima often lie.
     spread[1::2] **= 5
     rays = np.concatenate([np.eye(count), -np.eye(count), spread])
-    return np.unique(np.where(even, np.abs(rays), rays) / length(rays)[:, None], axis=0)
+    if is_even:
+        rays *= np.sign(rays[np.arange(len(rays)), (rays != 0).argmax(1)])[:, None]
+    return np.unique(0 + np.where(even, np.abs(rays), rays) / length(rays)[:, None], axis=0)
 
 
 def _seeds(potential: Potential, points: Array, T: Array, unit: Array) -> tuple[Array, Array]:
     """Starting points: the origin, and where the potential along a ray has a minimum or nearly."""
-    rays = _rays(potential.even)
-    grid = unit[points, None, None, None] * rays[:, None, :] * _RADII[:, None]
-    index = np.repeat(points, len(rays) * len(_RADII))
-    at = potential.derivatives(index, T[index], grid.reshape(len(index), -1))
-    force = (at.gradient.reshape(grid.shape) * rays[:, None, :]).sum(3) / _RADII
-    before, here, after = force[..., :-2], force[..., 1:-1], force[..., 2:]
-    dips = (here > 0) & (here < 0.999 * before) & (here < after)
-    promising = dips | ((here < 0) & (after >= 0))
-    promising &= promising.cumsum(2) <= _SEEDS_PER_RAY
+    rays = _rays(potential.even, potential.is_even)
+    owner = np.repeat(points, len(rays))
+    directions = unit[owner, None] * np.tile(rays, (len(points), 1))
+    line, radius, force = _along_rays(potential, owner, T[owner], directions)
+    before, here, after = force[:-2], force[1:-1], force[2:]
+    dips = (here > 0) & (here < 0.999 * before) & (here < after) & (line[:-2] == line[2:])
+    found = np.flatnonzero(dips | ((here < 0) & (after >= 0) & (line[1:-1] == line[2:]))) + 2
+    earlier = np.arange(len(found)) - np.searchsorted(line[found], line[found])
+    line, radius = (each[found[earlier < _SEEDS_PER_RAY]] for each in (line, radius))
     if len(rays) > 2:
         # A narrow valley between the rays shows on none, so descend from outside on each.
-        outermost = np.where(promising, np.arange(promising.shape[2]), 0).max(axis=(1, 2))
-        outside = np.minimum(outermost + 2, promising.shape[2] - 1)
-        promising[np.arange(len(points)), :, outside] = True
-        promising[:, :, np.searchsorted(_RADII, 3.0)] = True
-    point, ray, radius = np.nonzero(promising)
+        usual = np.searchsorted(_RADII, 3.0) + 2
+        outside = np.zeros(len(points), int)
+        np.maximum.at(outside, line // len(rays), np.minimum(radius + 2, len(_RADII) - 1))
+        every, outside = np.arange(len(owner)), np.repeat(outside, len(rays))
+        is_apart = abs(outside - usual) > 3
+        outside = np.where(is_apart, outside, np.maximum(outside, usual))
+        line = np.concatenate([line, every, every[is_apart]])
+        radius = np.concatenate([radius, outside, np.full(is_apart.sum(), usual)])
     origins = np.zeros((len(points), rays.shape[1]))
-    starts = np.concatenate([origins, grid[point, ray, radius + 2]])
-    return np.concatenate([points, points[point]]), starts
+    starts = np.concatenate([origins, directions[line] * _RADII[radius, None]])
+    return np.concatenate([points, owner[line]]), starts
+
+
+def _along_rays(
+    potential: Potential, owner: Array, T: Array, directions: Array
+) -> tuple[Array, Array, Array]:
+    """Samples in order: the number of each one's ray and radius, and the force over the radius.
+
+    Far from any mass scale that is a power law, which a few radii show as well as all would.
+    """
+
+    def sampled(line: Array, radius: Array) -> Array:
+        """The force, and its slope in the logarithm of the radius."""
+        along, r = directions[line], _RADII[radius]
+        at = potential.derivatives(owner[line], T[line], along * r[:, None], static=True)
+        force = np.einsum("mi,mi->m", at.gradient, along) / r
+        return np.array([force, np.einsum("mi,mij,mj->m", along, at.hessian, along) / force - 1])
+
+    coarse = np.arange(0, len(_RADII), _STRIDES[0])
+    line, radius = np.repeat(np.arange(len(owner)), len(coarse)), np.tile(coarse, len(owner))
+    found = [(line, radius, values := sampled(line, radius))]
+    inner = np.flatnonzero(line[1:] == line[:-1])
+    line, radius, left, right = line[inner], radius[inner], values[:, inner], values[:, inner + 1]
+    for wide, narrow in pairwise(_STRIDES):
+        mean = np.log(right[0] / left[0]) / np.log(_RADII[wide] / _RADII[0])
+        low, high = np.minimum(left[1], right[1]), np.maximum(left[1], right[1])
+        is_plain = np.maximum(abs(low - mean), abs(high - mean)) < _STRAIGHT
+        # A force that grows ever faster with the radius has no dip.
+        is_plain |= (
+            (wide < _STRIDES[1]) & (left[0] > 0) & (low > 0) & (low <= mean) & (mean <= high)
+        )
+        keep = ~is_plain & ~(np.isnan(left[0]) & np.isnan(right[0]))
+        steps = np.arange(0, wide, narrow)
+        line, radius = np.repeat(line[keep], len(steps)), (radius[keep, None] + steps).ravel()
+        is_new = np.tile(steps > 0, keep.sum())
+        found.append(
+            (line[is_new], radius[is_new], values := sampled(line[is_new], radius[is_new]))
+        )
+        between = values.reshape(2, -1, len(steps) - 1)
+        ends = left[:, keep, None], right[:, keep, None]
+        left = np.concatenate([ends[0], between], axis=2).reshape(2, -1)
+        right = np.concatenate([between, ends[1]], axis=2).reshape(2, -1)
+    line, radius, values = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
+    order = np.argsort(line * len(_RADII) + radius)
+    return line[order], radius[order], values[0, order]
 
 
 def _distinct(

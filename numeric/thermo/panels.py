@@ -14,15 +14,19 @@ from numpy.polynomial import chebyshev
 
 from ..arrays import Array, product, quiet
 from .equation_of_state import COEFFICIENTS, NEXT, NO_PANEL, ROW, TERMS
+from .kinks import WIDEST_BRIDGE, Frontier, Kink, bridges
+from .nodes import NODES, sampled
 from .phases import Track, is_fluid
-from .potential import PhaseState
+from .potential import PhaseState, Potential
 
 # No phase is followed further than this in x, a factor of 7e10 in T.
 FARTHEST = 25.0
 _WIDEST, _NARROWEST, _MOST_TRIALS = 0.7, 1e-10, 2000
+_NARROWEST_BRIDGE, _SLOWEST_SOUND = 3e-5, 1e-8
+# The slope of ln cs2 in x from which a kink is near.
+_STEEP = 0.3
 
-_NODES = (1 - np.cos(np.linspace(0, np.pi, TERMS))) / 2
-_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, TERMS - 1)).T
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, TERMS - 1)).T
 _ORDERS = np.arange(TERMS)
 
 
@@ -79,13 +83,17 @@ class Chain:
     ) -> None:
         start, count = track.start, len(track.T)
         self._store, self.track, self._direction = store, track, direction
-        self._unit = reference.w
+        self.unit = reference.w
         self.x, self._noise = np.zeros(count), np.zeros(count)
-        self.pressure = (start.own_p - reference.own_p) / self._unit
-        self.excess = (start.own_w - reference.own_w) / self._unit
-        self.enthalpy, self.cs2 = start.w / self._unit, start.cs2
+        self.pressure = (start.own_p - reference.own_p) / self.unit
+        self.excess = (start.own_w - reference.own_w) / self.unit
+        self.enthalpy, self.cs2 = start.w / self.unit, start.cs2
         self.fields, self._drift = start.fields.copy(), start.drift.copy()
-        self.stiffness, self.negative_mass = start.stiffness.copy(), start.negative_mass.copy()
+        self.stiffness, self.negative_mass = start.stiffness.copy(), start.signs != 0
+        self._signs, self._origin = start.signs.copy(), reference.p
+        # The first kink that was bridged: the bits of its masses, and its x.
+        self.kinks, self.kink_x = np.zeros(count, np.int64), np.full(count, np.nan)
+        self._is_steep, self._bridged_at = np.zeros(count, bool), np.full(count, np.inf)
         self.first, self._last = np.full((2, count), NO_PANEL)
         self.ended = ~is_fluid(start)
         self._width, self._trials = np.full(count, _WIDEST), np.zeros(count, dtype=int)
@@ -94,6 +102,18 @@ class Chain:
     @property
     def can_grow(self) -> Array:
         return ~self.ended & (abs(self.x) < FARTHEST)
+
+    @property
+    def is_softening(self) -> Array:
+        return self.stiffness < 0.5 * self.track.start.stiffness
+
+    def kinks_of(self, point: int) -> list[Kink]:
+        """The first mass that the point's chain has been bridged across, if any."""
+        if not (self.track.potential and (bits := int(self.kinks[point]))):
+            return []
+        return [
+            Kink.of(self.track.potential, bits, self.track.T[point] * np.exp(self.kink_x[point]))
+        ]
 
     @quiet
     def grow(
@@ -115,19 +135,22 @@ class Chain:
             self._try_panels(index, np.minimum(self._width[index], needed))
 
     def _try_panels(self, index: Array, width: Array) -> None:
-        # A kink, as where a mass changes sign, is stepped over by one forced narrow panel.
+        # Any other kink than that of a mass is stepped over by one forced narrow panel.
         forced = width < _NARROWEST
         width = np.where(forced, 8 * _NARROWEST, width)
         nodes = self._sample(index, self._direction * width)
-        series, tail = _series(nodes.w_slope / self._unit[index, None])
+        series, tail = _series(nodes.w_slope / self.unit[index, None])
         # A narrow panel adds little to w, so it may be less exact.
         error = tail * np.minimum(1.0, 100 * width)
         resolved = error <= self.track.resolution
         noisy = ~resolved & self._is_rounding(index, series, np.where(resolved, np.nan, tail))
 
-        q, exact = product(series, _TO_Q), nodes.w[:, -1] / self._unit[index]
+        q, exact = product(series, _TO_Q), nodes.w[:, -1] / self.unit[index]
         gain = self._direction * width * product(q, _ORDERS + 2.0)
-        jump = abs(exact - self.enthalpy[index] - gain) / np.maximum(exact, self.enthalpy[index])
+        # A vanishing enthalpy is a difference of terms as large as its slope, with their rounding.
+        usual = np.minimum(series[:, 0] / 4, self.track.start.w[index] / self.unit[index])
+        size = np.maximum(np.maximum(exact, self.enthalpy[index]), usual)
+        jump = abs(exact - self.enthalpy[index] - gain) / size
         joined = jump <= np.maximum(1e3 * self.track.resolution, 30 * error)
         # Where the Hessian touches zero, another branch may take over without any jump.
         softest = nodes.stiffness.min(1)
@@ -139,9 +162,58 @@ class Chain:
         self._trials[index] += 1
         self.ended[index] = (forced & ~good) | (self._trials[index] >= _MOST_TRIALS)
         self._adapt(index, width, np.select([~valid, noisy], [np.inf, 0.0], error), good)
-        index = index[good]
-        self._noise[index] = np.maximum(self._noise[index], np.where(forced, jump, error)[good])
-        self._advance(index, self._direction * width[good], q[good], nodes.take(good))
+        passed, reached = index[good], nodes.take(good)
+        self._noise[passed] = np.maximum(self._noise[passed], np.where(forced, jump, error)[good])
+        self._advance(
+            passed, self._direction * width[good], q[good], reached.take((slice(None), -1))
+        )
+        self._limit_width(passed, width[good], reached.stiffness)
+        if self.track.potential:
+            self.negative_mass[passed] |= reached.signs.any(1)
+            change = abs(np.log(reached.cs2[:, -1] / reached.cs2[:, -2]))
+            self._is_steep[passed] = change > _STEEP * width[good] * (1 - NODES[-2])
+            self._try_bridges(self.track.potential, index[~good], width[~good])
+
+    def _limit_width(self, index: Array, width: Array, stiffness: Array) -> None:
+        """Towards a spinodal the squared stiffness falls linearly, which says how far off it is."""
+        last, earlier = stiffness[:, -1] ** 2, stiffness[:, -3] ** 2
+        distance = width * (1 - NODES[-3]) * last / (earlier - last)
+        is_near = (distance > 0) & (distance < 3 * width)
+        self._width[index[is_near]] = np.minimum(0.42 * distance, 1.3 * width)[is_near]
+
+    def _try_bridges(self, potential: Potential, index: Array, width: Array) -> None:
+        """For the points whose panel has just failed."""
+        is_close = width < np.where(self._is_steep[index], 0.2, 0.04) * WIDEST_BRIDGE
+        is_due = is_close & (width < self._bridged_at[index] / 4) & (width > _NARROWEST_BRIDGE / 30)
+        index, width = index[is_due], width[is_due]
+        if not len(index):
+            return
+        self._bridged_at[index], unit = width, self.unit[index]
+        w = self.enthalpy[index] * unit
+        frontier = Frontier(
+            self.track.T[index] * np.exp(self.x[index]),
+            self._origin[index] + self.pressure[index] * unit,
+            w,
+            w * (1 + 1 / self.cs2[index]),
+            self.fields[index],
+            self._drift[index],
+            self._signs[index],
+        )
+        step = np.maximum(width, _NARROWEST_BRIDGE)
+        found = bridges(potential, index, frontier, self._direction * step)
+        index, is_last = index[found.points], width[found.points] < _NARROWEST_BRIDGE
+        # Behind a mild kink, a narrower bridge will be more exact.
+        taken = found.stretched | self._is_steep[index] | (found.error < 1e-10) | is_last
+        index, end, width = index[taken], found.end.take(taken), found.width[taken]
+        q = np.zeros((len(index), TERMS))
+        q[:, :4] = found.q[taken] / self.unit[index, None]
+        self._noise[index] = np.maximum(self._noise[index], found.error[taken])
+        is_first = self.kinks[index] == 0
+        self.kinks[index[is_first]] = (end.signs ^ self._signs[index])[is_first]
+        self.kink_x[index[is_first]], self.negative_mass[index] = self.x[index[is_first]], True
+        self._advance(index, width, q, end)
+        self._width[index], self._just_failed[index] = abs(width), False
+        self._bridged_at[index], self._is_steep[index] = np.inf, False
 
     def _is_rounding(self, index: Array, series: Array, tail: Array) -> Array:
         """Whether the tail is the formula's own rounding, which a vanishing panel shows as well."""
@@ -155,12 +227,8 @@ class Chain:
 
     def _sample(self, index: Array, width: Array) -> PhaseState:
         """The phase at each panel's nodes, with the nodes along a second axis."""
-        u = width[:, None] * _NODES
-        T = self.track.T[index, None] * np.exp(self.x[index, None] + u)
-        guess = self.fields[index, None] + self._drift[index, None] * np.expm1(u)[..., None]
-        flat_guess = guess.reshape(T.size, guess.shape[2])
-        state = self.track.at(np.repeat(index, TERMS), T.ravel(), flat_guess)
-        return PhaseState(*(column.reshape(T.shape + column.shape[1:]) for column in state))
+        T = self.track.T[index] * np.exp(self.x[index])
+        return sampled(self.track, index, T, width, self.fields[index], self._drift[index])
 
     def _adapt(self, index: Array, width: Array, error: Array, good: Array) -> None:
         factor = 0.8 * (self.track.resolution / (error + 1e-300)) ** (1 / (TERMS - 2))
@@ -171,22 +239,22 @@ class Chain:
         next_width[roomy] = np.maximum(next_width, self._width[index])[roomy]
         self._width[index], self._just_failed[index] = np.minimum(next_width, _WIDEST), ~good
 
-    def _advance(self, index: Array, width: Array, q: Array, nodes: PhaseState) -> None:
+    def _advance(self, index: Array, width: Array, q: Array, end: PhaseState) -> None:
         panels = np.empty((len(index), ROW))
         starts = (self.x[index], width, self.pressure[index], self.excess[index])
         panels[:, :NEXT] = np.transpose([*starts, self.enthalpy[index], self._noise[index]])
         panels[:, NEXT], panels[:, COEFFICIENTS:] = NO_PANEL, q
         self._last[index] = self._store.append(panels, self._last[index])
         self.first[index] = np.where(self.x[index] == 0, self._last[index], self.first[index])
-        end = nodes.take((slice(None), -1))
-        enthalpy = end.w / self._unit[index]
+        enthalpy = end.w / self.unit[index]
         self.x[index] += width
         self.pressure[index] += width * (self.enthalpy[index] + width * q.sum(1))
         self.excess[index] += enthalpy - self.enthalpy[index]
         self.enthalpy[index], self.cs2[index] = enthalpy, end.cs2
         self.fields[index], self._drift[index] = end.fields, end.drift
-        self.stiffness[index] = end.stiffness
+        self.stiffness[index], self._signs[index] = end.stiffness, end.signs
         # A thermal mass falls as T^2 without the phase ending.
         usual = self.track.start.stiffness[index] * np.exp(2 * np.minimum(self.x[index], 0))
         self.ended[index] |= end.stiffness < 1e-7 * usual
-        self.negative_mass[index] |= nodes.negative_mass.any(1)
+        # The enthalpy is about to vanish, and has no digits left to follow it by.
+        self.ended[index] |= (end.cs2 < _SLOWEST_SOUND) & (self._direction < 0)

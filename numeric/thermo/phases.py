@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, quiet
+from ..arrays import Array, Values, quiet
 from ..special.primitives import VacuumFloats
 from ..status import Status
-from .minima import NO_CANDIDATE, descend, find_minima
+from .minima import NO_CANDIDATE, descend, find_minima, unevaluable
 from .potential import Curvature, PhaseState, Potential, absent_phase, length, settle
 
 # The vacuum is probed at this fraction of T_n.
 _COLD = 1e-20
+_NONE = -1
 SIDES = ("symmetric", "broken")
 
 
@@ -23,13 +24,14 @@ class Track(NamedTuple):
     """One phase of many points, from its `start` at `T`, which may be any temperature.
 
     `at(index, T, guess)` continues it from nearby field values. `resolution` is the relative
-    accuracy to which its pressure is smooth.
+    accuracy to which its pressure is smooth. `potential` is given where masses may change sign.
     """
 
     T: Array
     start: PhaseState
     at: Callable[[Array, Array, Array], PhaseState]
     resolution: float = 2e-13
+    potential: Potential | None = None
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,9 @@ def track(
             guess = np.where(unknown[:, None], guess, known)
         return settle(potential, index, T, guess)
 
-    return Track(T_start, start, at)
+    return Track(
+        T_start, start, at, potential=potential if potential.radicands and potential.even else None
+    )
 
 
 @quiet
@@ -89,34 +93,66 @@ def named_phases(
     same = abs(symmetric.own_p - broken.own_p) + abs(symmetric.own_w - broken.own_w) <= rounding
     same |= length(symmetric.fields - broken.fields) <= 1e-9 * length(broken.fields)
     pair.status[same] = Status.MISSING_PHASE
-    return pair
+    return _with_faults_named(potential, pair)
 
 
 @quiet
-def found_phases(potential: Potential, T_n: Array) -> PhasePair:
-    """Of exactly two minima, the broken phase is the one with the lower entropy."""
+def found_phases(
+    potential: Potential, T_n: Array, by_history: Callable[[Values, float], Sequence[PhaseState]]
+) -> PhasePair:
+    """Of two minima, the broken phase is the one with the lower entropy.
+
+    Where that leaves a doubt, `by_history` gives both phases of one point, or nothing.
+    """
     minima = find_minima(potential, T_n)
     counts = np.bincount(minima.point, minlength=len(T_n))
-    two = counts == 2
-    first = np.searchsorted(minima.point, np.flatnonzero(two))
-    first_is_broken = minima.state.own_w[first] < minima.state.own_w[first + 1]
-    tied = minima.state.own_w[first] == minima.state.own_w[first + 1]
-    first_is_broken |= tied & (minima.state.own_p[first] > minima.state.own_p[first + 1])
-    tracks = []
-    second = first + 1
-    for chosen in (
-        np.where(first_is_broken, second, first),
-        np.where(first_is_broken, first, second),
-    ):
+    firsts = np.searchsorted(minima.point, np.arange(len(T_n)))
+    chosen = np.full((2, len(T_n)), _NONE)
+    chosen[:, counts == 2] = _by_entropy(minima.state, firsts[counts == 2])
+    is_open = counts > 2
+    is_open[counts == 2] = _may_be_swapped(potential, minima.state, chosen[:, counts == 2])
+    for point in np.flatnonzero(is_open).tolist():
+        own = minima.state.take(firsts[point] + np.arange(counts[point]))
+        phases = by_history(potential.values_at(point), float(T_n[point]))
+        gaps = [abs(own.own_p - each.own_p) + abs(own.own_w - each.own_w) for each in phases]
+        if len({int(gap.argmin()) for gap in gaps}) == 2:
+            chosen[:, point] = firsts[point] + np.argmin(gaps, axis=1)
+    tracks, two = [], chosen[0] != _NONE
+    for side in chosen[:, two]:
         start = absent_phase(len(T_n), len(potential.even))
-        for column, values in zip(start, minima.state.take(chosen), strict=True):
+        for column, values in zip(start, minima.state.take(side), strict=True):
             column[two] = values
         candidate = np.full(len(T_n), NO_CANDIDATE)
-        candidate[two] = minima.candidate[chosen]
+        candidate[two] = minima.candidate[side]
         tracks.append(track(potential, T_n, start, candidate))
     symmetric, broken = tracks
     pair = paired(symmetric, broken, _vacuum_energy(potential, T_n, broken.start.fields))
-    pair.status[counts > 2] = Status.AMBIGUOUS_PHASES
+    pair.status[(counts > 2) & ~two] = Status.AMBIGUOUS_PHASES
+    return _with_faults_named(potential, pair)
+
+
+def _by_entropy(state: PhaseState, first: Array) -> Array:
+    second = first + 1
+    first_is_broken = state.own_w[first] < state.own_w[second]
+    tied = state.own_w[first] == state.own_w[second]
+    first_is_broken |= tied & (state.own_p[first] > state.own_p[second])
+    return np.where(first_is_broken, [second, first], [first, second])
+
+
+def _may_be_swapped(potential: Potential, state: PhaseState, chosen: Array) -> Array:
+    """Far below T_c, the deeper phase can have more entropy, as it otherwise has above T_c."""
+    symmetric, broken = (state.take(side) for side in chosen)
+    ratio = 1.0 if potential.stationary is None else np.inf
+    is_outer = ~(length(symmetric.fields) <= ratio * length(broken.fields))
+    return (symmetric.own_p > broken.own_p) & is_outer
+
+
+def _with_faults_named(potential: Potential, pair: PhasePair) -> PhasePair:
+    """A phase is not absent just because the formula has no value."""
+    missing = np.flatnonzero(pair.status == Status.MISSING_PHASE)
+    if len(missing) and (potential.stationary is None or potential.radicands):
+        is_lacking = np.isfinite(unevaluable(potential, pair.T_n, missing)[:, 0])
+        pair.status[missing[is_lacking]] = Status.NOT_EVALUABLE
     return pair
 
 
@@ -162,7 +198,9 @@ def _vacuum_energy(potential: Potential, T_n: Array, fields: Array) -> Array:
     """The energy of the minimum that lies downhill from the broken phase at T = 0."""
     points, T = np.arange(len(T_n)), _COLD * T_n
     if potential.even:
-        potential = replace(potential, primitives=VacuumFloats())
+        potential = replace(
+            potential, evaluator=replace(potential.evaluator, primitives=VacuumFloats())
+        )
         fields = descend(potential, points, T, fields)
     at = potential.derivatives(points, T, fields)
     energy = at.own[0] + at.common[0]

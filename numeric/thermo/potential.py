@@ -5,40 +5,17 @@ Everything works on many points at once: the first axis of each array counts the
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Number, Values
-from ..special.primitives import Floats
+from .evaluation import NUDGE, Derivatives, Evaluator
+from .limits import Fragility, fragility
 
-# A field at exactly zero is moved by this many T, so that 0/0 takes its limit.
-_NUDGE = 1e-40
 _FLAT = 1e-10
-
-
-class Derivatives(NamedTuple):
-    """`own` and `common` each hold F, F_T and F_TT; both phases share the `common` terms."""
-
-    own: Array
-    common: Array
-    gradient: Array
-    mixed: Array
-    hessian: Array
-    negative_mass: Array
-
-
-class Entries(NamedTuple):
-    """The parts of `Derivatives`, entry by entry, with the upper triangle of the Hessian."""
-
-    own: Sequence[Number]
-    common: Sequence[Number]
-    gradient: Sequence[Number]
-    mixed: Sequence[Number]
-    hessian: Sequence[Number]
-    radicands: Sequence[Number]
 
 
 class PhaseState(NamedTuple):
@@ -55,7 +32,7 @@ class PhaseState(NamedTuple):
     fields: Array
     drift: Array
     stiffness: Array
-    negative_mass: Array
+    signs: Array
 
     @property
     def cs2(self) -> Array:
@@ -69,61 +46,47 @@ class PhaseState(NamedTuple):
 class Potential:
     """F(fields, T), bound to parameter values that are scalars or have one entry per point.
 
-    `program(primitives, values, T, *fields)` returns the `Entries`. `stationary(values, T)`
-    returns all stationary points if they are known in closed form.
+    `stationary(values, T)` returns all stationary points if they are known in closed form.
+    `radicands` describes what each bit of the signs belongs to.
     """
 
-    program: Callable[..., Entries]
+    evaluator: Evaluator
     even: tuple[bool, ...]
-    steps: int
-    primitives: Floats
     stationary: Callable[..., Array] | None = None
-    has_radicands: bool = False
+    radicands: tuple[str, ...] = ()
+    # Whether the sign of all fields together makes no difference.
+    is_even: bool = False
     values: Values = ()
+    # Holds the one result of probing for 0/0, which copies with the same values share.
+    _fragility: list[Fragility | None] = field(default_factory=list)
 
     def bound(self, values: Values) -> Potential:
-        return replace(self, values=tuple(values))
+        return replace(self, values=tuple(values), _fragility=[])
 
-    def _values_at(self, index: Array) -> Values:
+    def values_at(self, index: Array | int) -> Values:
         return [value[index] if isinstance(value, np.ndarray) else value for value in self.values]
 
     def stationary_points(self, index: Array, T: Array) -> Array:
         """Shape (points, candidates, fields): NaN if not real, infinite if the formula fails."""
         if self.stationary is None:
             return np.empty((len(T), 0, len(self.even)))
-        known = self.stationary(self._values_at(index), T)
-        if self.has_radicands:
+        known = self.stationary(self.values_at(index), T)
+        if self.radicands:
             # The closed forms are not those of the real part of a complex free energy.
-            known[self.derivatives(index, T, np.zeros_like(known[:, 0])).negative_mass] = np.inf
+            known[self.derivatives(index, T, np.zeros_like(known[:, 0])).signs != 0] = np.inf
         return known
 
-    def derivatives(self, index: Array, T: Array, fields: Array) -> Derivatives:
-        count = len(self.even)
-        own, common = np.empty((2, 3, len(T)))
-        gradient, mixed = np.empty((2, count, len(T)))
-        hessian = np.empty((len(T), count, count))
-        upper = [(i, j) for i in range(count) for j in range(i, count)]
-        negative = np.zeros(len(T), dtype=bool)
-        nudged = np.where(fields == 0, _NUDGE * T[:, None], fields).T
-        # Each step of the program keeps its array until the end, so long programs run in blocks.
-        block = min(max(4_000_000 // self.steps, 64), 16384)
-        for start in range(0, len(T), block):
-            part = slice(start, start + block)
-            values = self._values_at(index[part])
-            entries = self.program(self.primitives, values, T[part], *nudged[:, part])
-            for rows, outputs in (
-                (own, entries.own),
-                (common, entries.common),
-                (gradient, entries.gradient),
-                (mixed, entries.mixed),
-            ):
-                for row, output in zip(rows, outputs, strict=True):
-                    row[part] = output.real
-            for (i, j), output in zip(upper, entries.hessian, strict=True):
-                hessian[part, i, j] = hessian[part, j, i] = output.real
-            for radicand in entries.radicands:
-                negative[part] |= radicand.real < 0
-        return Derivatives(own, common, gradient.T, mixed.T, hessian, negative)
+    def derivatives(
+        self, index: Array, T: Array, fields: Array, static: bool = False
+    ) -> Derivatives:
+        """If `static`, those in T are not needed."""
+        values = self.values_at(index)
+        if not self._fragility and len(T):
+            self._fragility.append(fragility(self.evaluator, values, T, len(self.even)))
+        rows, signs = self.evaluator.rows(values, T, fields, static)
+        if self._fragility and self._fragility[0]:
+            self._fragility[0].repair(rows, values, T, fields)
+        return Derivatives.of(rows, signs, len(self.even))
 
 
 class Curvature:
@@ -134,11 +97,14 @@ class Curvature:
             self.eigenvalues, self._axes = at.hessian[:, 0], np.ones_like(at.hessian)
             return
         finite = np.asarray(np.isfinite(at.hessian).all(axis=(1, 2)))
-        eigenvalues, self._axes = np.linalg.eigh(np.where(finite[:, None, None], at.hessian, 0.0))
-        radial = np.einsum("mi,mij,mj->m", fields, at.hessian, fields) / (fields**2).sum(1)
-        coupling = abs(self._along_axes(at.mixed))
-        flat = abs(eigenvalues) < _FLAT * abs(radial)[:, None]
-        flat &= coupling <= 1e-5 * coupling.max(1, keepdims=True)
+        eigenvalues, self._axes = _eigensystem(np.where(finite[:, None, None], at.hessian, 0.0))
+        # The radial curvature is at most the largest one, so most points need no closer look.
+        flat = abs(eigenvalues) < _FLAT * np.maximum(-eigenvalues[:, :1], eigenvalues[:, -1:])
+        if flat.any():
+            radial = np.einsum("mi,mij,mj->m", fields, at.hessian, fields) / (fields**2).sum(1)
+            coupling = abs(self._along_axes(at.mixed))
+            flat = abs(eigenvalues) < _FLAT * abs(radial)[:, None]
+            flat &= coupling <= 1e-5 * coupling.max(1, keepdims=True)
         self.eigenvalues = np.where(finite[:, None], np.where(flat, np.inf, eigenvalues), np.nan)
 
     def _along_axes(self, vector: Array) -> Array:
@@ -150,13 +116,34 @@ class Curvature:
         return -np.einsum("mij,mj->mi", self._axes, along)
 
 
+def _eigensystem(matrices: Array) -> tuple[Array, Array]:
+    """As `eigh`, which takes ten times as long for two fields as one rotation does."""
+    if matrices.shape[1] != 2:
+        return np.linalg.eigh(matrices)
+    a, b, d = matrices[:, 0, 0], matrices[:, 0, 1], matrices[:, 1, 1]
+    half_gap = (d - a) / 2
+    t = b / (half_gap + np.copysign(np.sqrt(half_gap**2 + b**2) + 1e-300, half_gap))
+    c = 1 / np.sqrt(1 + t * t)
+    one, other, s = a - t * b, d + t * b, t * c
+    swap = one > other
+    axes = np.empty_like(matrices)
+    axes[:, 0, 0] = axes[:, 1, 1] = np.where(swap, s, c)
+    axes[:, 1, 0] = np.where(swap, c, -s)
+    axes[:, 0, 1] = -axes[:, 1, 0]
+    return np.stack([np.minimum(one, other), np.maximum(one, other)], axis=1), axes
+
+
 def length(vectors: Array) -> Array:
-    return np.sqrt((vectors * vectors).sum(-1))
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
 
 
 def without_dust(fields: Array, scale: Array) -> Array:
     """Set to zero what is only rounding, so that a symmetric point is hit exactly."""
     return np.where(abs(fields) < 1e-13 * scale[:, None], 0.0, fields)
+
+
+def is_zero(fields: Array, T: Array) -> Array:
+    return abs(fields) <= 1e-9 * T[:, None]
 
 
 def settle(potential: Potential, index: Array, T: Array, guess: Array) -> PhaseState:
@@ -174,15 +161,16 @@ def settle(potential: Potential, index: Array, T: Array, guess: Array) -> PhaseS
         gain, thermal = abs((step * at.gradient).sum(1)), T[active] * (at.own[1] + at.common[1])
         stalled = (size < 1e-7 * scale) & (size > 0.3 * previous)
         done = (
-            (size <= 1e-14 * scale + 1e6 * _NUDGE * T[active])
+            (size <= 1e-14 * scale + 1e6 * NUDGE * T[active])
             | (gain <= 1e-30 * abs(thermal))
             | stalled
         )
         done &= stiffness > 0
-        drift = T[active, None] * curvature.downhill(at.mixed)
-        state = _thermodynamics(at, T[active], fields, drift, stiffness)
-        for column, value in zip(found, state, strict=True):
-            column[active[done]] = value[done]
+        if done.any():
+            drift = T[active, None] * curvature.downhill(at.mixed)
+            state, chosen = _thermodynamics(at, T[active], fields, drift, stiffness), active[done]
+            for column, value in zip(found, state, strict=True):
+                column[chosen] = value[done]
         going = ~done & (stiffness > 0) & np.isfinite(size)
         active, previous = active[going], size[going]
         fields = without_dust(fields + step, scale)[going]
@@ -195,7 +183,7 @@ def absent_phase(points: int, fields: int) -> PhaseState:
     p, w, w_slope, own_p, own_w, stiffness = np.full((6, points), np.nan)
     position, drift = np.full((2, points, fields), np.nan)
     return PhaseState(
-        p, w, w_slope, own_p, own_w, position, drift, stiffness, np.zeros(points, bool)
+        p, w, w_slope, own_p, own_w, position, drift, stiffness, np.zeros(points, np.int64)
     )
 
 
@@ -210,4 +198,4 @@ def _thermodynamics(
     F, F_T, F_TT = at.own + at.common
     slope = enthalpy_slope(T, F_T, F_TT, (at.mixed * drift).sum(1))
     own_p, own_w = -at.own[0], -T * at.own[1]
-    return PhaseState(-F, -T * F_T, slope, own_p, own_w, fields, drift, stiffness, at.negative_mass)
+    return PhaseState(-F, -T * F_T, slope, own_p, own_w, fields, drift, stiffness, at.signs)

@@ -36,7 +36,9 @@ class PressureCurve:
         ratio = np.where((self.T[0] <= T) & (self.T[-1] >= T), T / self.T[-1], np.nan)
         p, w = self._spline(ratio), ratio * self._spline(ratio, 1)
         slope, none = w + ratio**2 * self._spline(ratio, 2), np.empty((len(T), 0))
-        return PhaseState(p, w, slope, p, w, none, none, np.ones(len(T)), np.zeros(len(T), bool))
+        return PhaseState(
+            p, w, slope, p, w, none, none, np.ones(len(T)), np.zeros(len(T), np.int64)
+        )
 
     def track(self, T_n: Array) -> Track:
         return Track(T_n, self.state(T_n), lambda index, T, guess: self.state(T), resolution=1e-10)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache, cached_property
 from typing import Any
 
 import mpmath as mp
@@ -11,10 +12,15 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from ...numeric.arrays import Array, Number, Values
+from ...numeric.machine.instructions import Code
 from ...numeric.special.primitives import Floats, Precise, RealFloats
-from ...numeric.thermo.potential import Entries, Potential
+from ...numeric.thermo.evaluation import NUDGE, Entries, Evaluator
+from ...numeric.thermo.potential import Potential
+from ..language.limits import size
 from ..language.vocabulary import T
 from ..model.theory import Point, Theory
+from ..printing.text import to_text
+from .assembly import assembled
 from .tape import ZERO, Tape
 
 
@@ -27,9 +33,14 @@ class Program:
         self._floats = [_as_float(number) for number in self._constants]
         self._precise: dict[int, list[Number]] = {}
         slots = [sp.Symbol("ops"), *tape.constants.values(), *tape.parameters, *tape.variables]
-        self._function = sp.lambdify(
+        self._source = slots, list(outputs), steps
+
+    @cached_property
+    def _function(self) -> Callable[..., list[Number]]:
+        slots, outputs, steps = self._source
+        return sp.lambdify(
             slots,
-            list(outputs),
+            outputs,
             modules=[{"sqrt": lambda x: x**0.5, "nan": np.nan}],
             printer=StrPrinter({"order": "none"}),
             use_imps=False,
@@ -106,11 +117,52 @@ def _potential(
     def entries(*arguments: Any) -> Entries:
         return Entries(*program(*arguments))
 
+    @cache
+    def code(static: bool) -> Code | None:
+        wanted = outputs
+        if static:
+            zeros = [ZERO] * len(fields)
+            wanted = outputs._replace(
+                own=[outputs.own[0], ZERO, ZERO], common=[ZERO] * 3, mixed=zeros
+            )
+        return assembled(tape, [each for part in wanted[:-1] for each in part])
+
     # A pressure has no mass to go negative: where it is not real, its phase has ended.
     primitives = Floats() if theory.fields else RealFloats()
-    return Potential(
-        entries, theory.even, program.steps, primitives, closed_forms, bool(tape.radicands)
+    evaluator = Evaluator(
+        entries,
+        program.steps,
+        primitives,
+        code=code,
+        divides=any(
+            p.exp.is_negative
+            for step in tape.steps
+            for p in step.atoms(sp.Pow)
+            if p.base not in tape.parameters and p.base != tape.variables[0]
+        ),
     )
+    radicands = tuple(map(_described, tape.radicands.values()))
+    return Potential(evaluator, theory.even, closed_forms, radicands, theory.is_even)
+
+
+def _described(radicand: sp.Expr) -> str:
+    """Without the scale that it is measured in."""
+    if any(each.is_Dummy for each in radicand.free_symbols):
+        return "an eigenvalue of a mass matrix"
+    return to_text(sp.numer(radicand))[:80] if size(radicand) < 200 else "a long expression"
+
+
+def term_at_fault(theory: Theory, values: Values, T: float, fields: Array) -> str:
+    """The first part of the free energy that has no finite value or derivative at a point."""
+    tape = Tape(theory.variables, theory.parameters, theory.definitions)
+    tape.jet(theory.formulas[0])
+    jets = [list(jet.values()) for jet in tape.parts.values()]
+    variables = np.array([T, *np.where(fields == 0, NUDGE * T, fields)])[:, None]
+    results = Program(tape, jets)(Floats(), values, *variables)
+    for part, numbers in zip(tape.parts, results, strict=True):
+        if not all(np.isfinite(each).all() for each in numbers):
+            return to_text(part)[:120] if size(part) < 500 else "one of its long terms"
+    return "the sum of its terms"
 
 
 def field_values(theory: Theory, points: Sequence[Point]) -> Callable[..., Array]:

@@ -43,7 +43,8 @@ class Tape:
         self.parameters = [sp.Symbol(f"p{n}") for n in range(len(parameters))]
         self.constants: dict[sp.Expr, sp.Symbol] = {}
         self.steps: dict[sp.Expr, sp.Expr] = {}
-        self.radicands: dict[sp.Expr, None] = {}
+        # Each argument of a root, a logarithm or J, with the formula that it stands for.
+        self.radicands: dict[sp.Expr, sp.Expr] = {}
         self._jets: dict[sp.Expr, Jet] = {
             name: {(): slot} for name, slot in zip(parameters, self.parameters, strict=True)
         }
@@ -54,6 +55,11 @@ class Tape:
         if formula not in self._jets:
             self._jets[formula] = self._lower(formula)
         return self._jets[formula]
+
+    @property
+    def parts(self) -> Mapping[sp.Expr, Jet]:
+        """Every part of the formulas so far, each after those that it is made of."""
+        return self._jets
 
     def total(self, jets: Iterable[Jet]) -> Jet:
         terms = defaultdict(list)
@@ -133,8 +139,9 @@ class Tape:
                 result[i, j] = self._emit(bend + self._emit(first) * inner.get((i, j), ZERO))
         return result
 
-    def _radicand(self, inner: Jet) -> sp.Expr:
-        self.radicands[inner[()]] = None
+    def _radicand(self, formula: sp.Expr) -> sp.Expr:
+        inner = self.jet(formula)
+        self.radicands.setdefault(inner[()], formula)
         return self._emit(call("radicand", inner[()]))
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Jet:
@@ -151,7 +158,7 @@ class Tape:
             return self._chain(inner, first * u, n * first, n * (n - 1) * second)
         if len(self.jet(exponent)) > 1:
             return self.jet(sp.exp(exponent * sp.log(base, evaluate=False), evaluate=False))
-        r, p = self._radicand(inner), self.jet(exponent)[()]
+        r, p = self._radicand(base), self.jet(exponent)[()]
         first = self._emit(p * r ** self._emit(p - 1)) if len(inner) > 1 else ZERO
         return self._chain(inner, r**p, first, (p - 1) * first / r)
 
@@ -181,7 +188,7 @@ class Tape:
             slope = self._emit(bell if isinstance(node, sp.erf) else -bell)
             return self._chain(inner, call(str(node.func), u), slope, -2 * u * slope)
         if isinstance(node, sp.log):
-            r = self._radicand(inner)
+            r = self._radicand(node.args[0])
             return self._chain(inner, call("log", r), 1 / r, -1 / r**2)
         if isinstance(node, sp.zeta):
             return self._chain(inner, *(call("zeta", u, n) for n in range(3)))
@@ -202,7 +209,7 @@ class Tape:
                 f"A derivative of {node.func} cannot stand in a model. Write the term with "
                 f"{node.func} itself, or with its high-temperature series."
             )
-        self.radicands[inner[()]] = None
+        self.radicands.setdefault(inner[()], node.args[0])
         triple = self._emit_several(call("thermal", inner[()], sp.Integer(int(node.fermion))), 3)
         values = [*triple, sp.nan, sp.nan, sp.nan]
         return self._chain(inner, *values[min(node.order, 3) :][:3])
@@ -220,7 +227,7 @@ class Tape:
         basis, *eigenvalues = self._emit_several(system, count + 1)
         terms = []
         for eigenvalue in eigenvalues:
-            self._jets[eigenvalue_name := sp.Dummy()] = {(): eigenvalue, (own,): ONE}
+            self._jets[eigenvalue_name := sp.Dummy("eigenvalue")] = {(): eigenvalue, (own,): ONE}
             terms.append(self.jet(at(term, eigenvalue_name)))
         turned, moves = {}, {}
         for key in sorted({key for entry in upper for key in entry if key}):

@@ -73,6 +73,14 @@ class Theory:
         """For each field, whether the free energy is plainly unchanged by its sign."""
         return tuple(self._parity(self.formulas[0], {name: -1}) == 1 for name in self.fields)
 
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether it is plainly unchanged by the sign of all fields together."""
+        return (
+            bool(self.fields)
+            and self._parity(self.formulas[0], dict.fromkeys(self.fields, -1)) == 1
+        )
+
     def _parity(self, node: sp.Expr, known: dict[sp.Expr, int]) -> int:
         """1 for even, -1 for odd and 0 for neither."""
         if node not in known:

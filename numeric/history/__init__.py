@@ -1,0 +1,1 @@
+"""All minima of a potential over all temperatures, and the steps between them."""

@@ -1,0 +1,77 @@
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+from support import REFERENCE, ROOT, cli, close
+
+import pseudotrace as pt
+
+pytestmark = pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
+
+
+def test_a_second_order_step_and_then_a_first_order_one():
+    model = pt.load("singlet")
+    thermo, (second, first) = model.derive(values=True), model.history().transitions
+    assert (second.order, first.order) == (2, 1)
+    assert second.T_c == close(float(thermo.symmetric.T_max), 1e-8)
+    assert first.T_c == close(float(thermo.T_c), 1e-12)
+    assert second.broken.label == first.symmetric.label
+    assert second.symmetric.fields == {"h": 0, "s": 0}
+    assert first.broken.fields == close({"h": float(thermo.critical_fields["h_c"]), "s": 0}, 1e-10)
+
+
+def two_wells():
+    """Each field has its own first-order step, at T_c = 2/sqrt(3) times its scale."""
+    one = "(T^2 - {0})/2*{1}^2 - T*abs({1})^3/sqrt(8) + {1}^4/4"
+    formula = f"-20*T^4 + {one.format(1, 'x')} + {one.format('m^2', 'y')}"
+    return pt.Model.from_free_energy(formula, ["x", "y"], {"m": 0.7})
+
+
+def test_several_first_order_steps():
+    steps = two_wells().history().transitions
+    assert [step.T_c for step in steps] == close([2 / 3**0.5, 1.4 / 3**0.5], 1e-12)
+    assert [[bool(v) for v in step.broken.fields.values()] for step in steps] == [
+        [True, False],
+        [True, True],
+    ]
+
+
+def test_the_history_chooses_among_more_than_two_minima():
+    formula = (
+        "-20*T^4 + (T^2 - 1)/2*x^2 - T*abs(x)^3/sqrt(8) + x^4/4 + y^2*((y^2 - 1)^2 + 0.2 + x^2)"
+    )
+    model = pt.Model.from_free_energy(formula, ["x", "y"])
+    named = {"symmetric": {"x": 0, "y": 0}, "broken": {"x": 1, "y": 0}}
+    wanted = pt.Model.from_free_energy(formula, ["x", "y"], phases=named).solve(1.1, 0.9)
+    assert len(model.history().phases) > 2
+    assert close(wanted.K, 1e-10) == model.solve(1.1, 0.9).K
+
+
+def test_the_test_model_of_cosmotransitions():
+    weak, strong = pt.load(ROOT / "benchmarks/models/two_field.toml").history().transitions
+    # That code finds 222.9 and 109.4, and takes the weak step for one of second order.
+    assert (weak.T_c, strong.T_c) == (close(222.9, 2e-3), close(109.4, 2e-4))
+    assert strong.order == 1
+
+
+def test_a_kink_is_no_step():
+    with pytest.warns(pt.PseudotraceWarning, match="changes sign"):
+        steps = pt.load(REFERENCE / "models/singlet_written_out.toml").history().transitions
+    assert [step.order for step in steps] == [2, 1]
+    assert steps[1].T_c == close(108.2156798, 1e-8)
+
+
+def test_a_crossover_has_no_step():
+    found = pt.Model.from_free_energy("-T^4 + (T^2 - 1)*x^2 + x^4 - x/10", ["x"]).history()
+    assert found.transitions == ()
+    assert pickle.loads(pickle.dumps(found)) == found
+
+
+def test_the_command():
+    found = json.loads(cli("history", "sm_like", "--json", "--plot", "history.png").stdout)
+    assert found["transitions"][0]["T_c"] == close(1, 1e-12)
+    assert Path("history.png").stat().st_size > 5000
+    assert "needs a free energy" in cli("history", "bag", status=2).stderr
+    with pytest.raises(pt.NoSolution, match="no minimum"):
+        pt.Model.from_free_energy("-T^4 - x^4 - T^2*x^2", ["x"]).history()
