@@ -1,4 +1,4 @@
-"""All benchmarks, or those named: python benchmarks/run.py [solver] [startup] [growth] [one_loop]
+"""All benchmarks, or those named: python benchmarks/run.py [solver] [startup] ...
 
 Needs the peers: pip install ".[benchmarks]"
 """
@@ -10,7 +10,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-SECTIONS = ("solver", "startup", "growth", "one_loop")
+SECTIONS = ("solver", "startup", "growth", "one_loop", "nucleation")
 
 
 def main() -> None:

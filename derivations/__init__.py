@@ -11,6 +11,7 @@ _TOPICS = (
     "hydro.matching", "hydro.fluid", "hydro.energy", "models.bag", "hydro.pseudotrace",
     "thermo.inequalities", "models.nu_model", "models.template", "models.sm_like",
     "models.two_step", "thermo.implicit_minimum", "hydro.correction", "models.slips",
+    "nucleation.nucleation",
 )  # fmt: skip
 _INTRODUCTION = (
     "Each step marked as proved was checked exactly from the steps and conditions before it, for "

@@ -13,6 +13,9 @@ from ._model.file import load as load
 from ._model.formulas import parse as parse
 from ._model.latex import latex as latex
 from ._model.model import Model as Model
+from ._model.potentials import bounce as bounce
+from ._nucleation.bounces import Bounce as Bounce
+from ._nucleation.record import Nucleation as Nucleation
 from ._phases.history import History as History
 from ._phases.history import HistoryPhase as HistoryPhase
 from ._phases.history import Transition as Transition

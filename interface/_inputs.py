@@ -19,6 +19,7 @@ from .numeric.hydro.walls import Wall, WallRule
 if TYPE_CHECKING:
     import sympy as sp
 
+_UNITS = {"eV": "1e-9", "keV": "1e-6", "MeV": "1e-3", "GeV": "1", "TeV": "1e3", "PeV": "1e6"}
 DEFAULT_RTOL = 1e-9
 WALL_RULES = {rule.value: rule for rule in WallRule}
 # What a user may pass for one number: a Python, NumPy or SymPy number, or text such as "1/3".
@@ -31,6 +32,14 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(__package__):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, PseudotraceWarning, stacklevel=level)
+
+
+def unit_in_GeV(given: Given) -> sp.Expr:
+    """From a unit's name, or a number of GeV."""
+    if isinstance(given, str) and given.strip().isalpha():
+        return exact_number("unit", _UNITS[one_of("unit", given.strip(), _UNITS)])
+    positive("unit", given)
+    return exact_number("unit", given)
 
 
 def exact_number(name: str, value: Given) -> sp.Expr:

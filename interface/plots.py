@@ -12,6 +12,7 @@ from . import _inputs
 from ._display.axes import COLOURS, axes, axis_label, look
 from ._inputs import Given
 from ._model.model import Model, setup_of
+from ._nucleation.record import cooling_of
 from ._phases.history import History, curves_of
 from ._phases.ranges import coexistence_of
 from ._pipeline.batch import Batch
@@ -27,10 +28,22 @@ if TYPE_CHECKING:
 
     from ._bubble.comparison import Comparison
     from ._bubble.record import Bubble
+    from ._nucleation.bounces import Bounce
+    from ._nucleation.record import Nucleation
     from ._scan.table import ScanTable
     from ._signal.spectrum import Spectrum
 
-__all__ = ["comparison", "history", "phases", "profile", "scan", "spectrum", "wall_speeds"]
+__all__ = [
+    "bounce",
+    "comparison",
+    "history",
+    "nucleation",
+    "phases",
+    "profile",
+    "scan",
+    "spectrum",
+    "wall_speeds",
+]
 
 _MODE_LOOKS = {"deflagration": 1, "hybrid": 2, "detonation": 0}
 _PROFILE_LABELS = {"v": "fluid speed $v$", "w": "enthalpy $w/w_n$", "T": "temperature $T/T_n$"}
@@ -156,6 +169,48 @@ def history(found: History, *, ax: Axes | None = None) -> Axes:
     for each in found.transitions:
         ax.axvline(each.T_c, color="0.6", linewidth=0.7, linestyle="-:"[each.order - 1], zorder=1)
     ax.set(xlim=(0, top), xlabel="$T$", ylabel="fields at the minimum")
+    ax.legend(frameon=False)
+    return ax
+
+
+def bounce(found: Bounce, kind: str = "profile", *, ax: Axes | None = None) -> Axes:
+    """Each field against the radius ("profile"), or the "path" of the two that move most."""
+    ax, fields = axes(ax), found.profile
+    if _inputs.one_of("kind", kind, ("profile", "path")) == "profile":
+        for number, (name, values) in enumerate(fields.items()):
+            ax.plot(found.r, values, **look(number), label=axis_label(name))
+        ax.set(xlim=(0, min(found.r[-1], 4 * found.radius)), xlabel="$r$", ylabel="fields")
+    elif len(fields) == 1:
+        raise InputError("One field has no path to draw. Draw its profile.")
+    else:
+        x, y = (n for n in fields if n in sorted(fields, key=lambda n: np.ptp(fields[n]))[-2:])
+        ax.plot(fields[x], fields[y], **look(0), label="bounce")
+        for number, (name, place) in enumerate(
+            {"false": found.false_vacuum, "true": found.true_vacuum}.items()
+        ):
+            ax.plot(
+                place[x],
+                place[y],
+                "os"[number],
+                color=look(number + 1)["color"],
+                label=f"{name} vacuum",
+            )
+        ax.set(xlabel=axis_label(x), ylabel=axis_label(y))
+    ax.legend(frameon=False, ncols=1 + len(fields) // 6)
+    return ax
+
+
+def nucleation(found: Nucleation, kind: str = "action", *, ax: Axes | None = None) -> Axes:
+    """S_3/T ("action") or the share of "false_vacuum" against T, with T_n, T_p and T_f marked."""
+    is_action = _inputs.one_of("kind", kind, ("action", "false_vacuum")) == "action"
+    ax, (T, s, left) = axes(ax), cooling_of(found)
+    ax.plot(T, s if is_action else left, **look(0))
+    for number, name in enumerate(("T_n", "T_p", "T_f")):
+        if (place := getattr(found, name)) is not None:
+            ax.axvline(place, **look(number + 1), linewidth=1, zorder=1, label=f"${name}$")
+    ax.set(xlabel="$T$", ylabel="$S_3/T$" if is_action else "share of false vacuum")
+    ax.locator_params("x", nbins=5)
+    ax.ticklabel_format(axis="x", useOffset=False)
     ax.legend(frameon=False)
     return ax
 

@@ -5,6 +5,17 @@ class InputError(ValueError):
     """Bad input. The message names the cause and the next step."""
 
 
+class LackingInput(InputError):
+    """The model lacks what a task needs. `status` is a word that names what."""
+
+    def __init__(self, status: str, message: str) -> None:
+        super().__init__(status, message)
+        self.status = status
+
+    def __str__(self) -> str:
+        return str(self.args[1])
+
+
 class NoSolution(Exception):
     """The input is valid, but no bubble answers it. `status` is a word that names why."""
 

@@ -30,6 +30,11 @@ class Status(IntEnum):
     UNDEFINED_ENERGY = auto()
     # The formula.
     NOT_EVALUABLE = auto()
+    # Nucleation.
+    NO_FIRST_ORDER_STEP = auto()
+    TRAPPED = auto()
+    INCOMPLETE = auto()
+    FALSE_VACUUM_GROWS = auto()
 
     @property
     def word(self) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import algebra, bubbles, models, scans
+from . import algebra, bubbles, models, nucleation, scans
 from .output import guarded
 
 app = typer.Typer(
@@ -19,8 +19,8 @@ app = typer.Typer(
 )
 for _command in (
     bubbles.solve, bubbles.compare, bubbles.kappa, bubbles.spectrum, models.phases, models.history,
-    models.walls, algebra.derive, algebra.verify, scans.scan, scans.plot, algebra.paper,
-    models.models,
+    models.walls, nucleation.bounce, nucleation.nucleate,
+    algebra.derive, algebra.verify, scans.scan, scans.plot, algebra.paper, models.models,
 ):  # fmt: skip
     _kind = algebra.ClaimCommand if _command is algebra.verify else None
     app.command(cls=_kind)(guarded(_command))

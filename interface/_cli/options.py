@@ -27,6 +27,12 @@ Subtract = Annotated[
     bool,
     typer.Option("--subtract-vacuum", help="Remove the broken vacuum's energy at T = 0 from K."),
 ]
+Unit = Annotated[
+    str | None, typer.Option("--unit", metavar="GeV|MeV|X", help="That of T: a name, or X GeV.")
+]
+Step = Annotated[
+    int, typer.Option("--step", metavar="N", help="Which first-order step, counted on cooling.")
+]
 Tolerance = Annotated[
     float, typer.Option("--rtol", metavar="X", help="The relative error allowed in kappa and K.")
 ]
@@ -59,8 +65,11 @@ def model_from(
     T_n: str | None = None,
     v_wall: str | None = None,
     subtract: bool = False,
+    unit: str | None = None,
 ) -> "Model":
     from .._model.file import load
 
     model = load(name).with_parameters(assignments(settings))
-    return model.with_transition(T_n=T_n, v_wall=v_wall, subtract_vacuum_energy=subtract or None)
+    return model.with_transition(
+        T_n=T_n, v_wall=v_wall, subtract_vacuum_energy=subtract or None, unit=unit
+    )

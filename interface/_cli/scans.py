@@ -51,6 +51,11 @@ def scan(
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on Dask.")
     ] = None,
     as_json: o.Json = False,
+    nucleate: Annotated[
+        bool, typer.Option("--nucleate", help="Find T_n, T_p and beta/H in place of a bubble.")
+    ] = False,
+    unit: o.Unit = None,
+    step: o.Step = 1,
 ) -> None:
     """Solve many points into a CSV file."""
     from .._inputs import thread_count
@@ -59,6 +64,10 @@ def scan(
     from .._scan.run import scan_to_file
     from .._scan.table import summary
 
+    if nucleate and T_n:
+        raise InputError("--nucleate finds T_n itself. Leave out --Tn.")
+    if step != 1 and not nucleate:
+        raise InputError("--step chooses what nucleates. Add --nucleate.")
     if model == _NO_MODEL:
         if T_n or subtract:
             raise InputError(
@@ -67,9 +76,9 @@ def scan(
         chosen = None
         fixed = _constants(settings, v_wall)
     else:
-        chosen = setup_of(o.model_from(model, settings, T_n, v_wall, subtract))
+        chosen = setup_of(o.model_from(model, settings, T_n, v_wall, subtract, unit))
         fixed = {}
-    job = Job(chosen, _points(chosen, points, vary or []), rtol, fixed)
+    job = Job(chosen, _points(chosen, points, vary or []), rtol, fixed, step if nucleate else None)
     options = {"T_n": T_n, "v_wall": v_wall, **o.assignments(settings)}
     job.refuse_fixing(name for name, value in options.items() if value is not None)
     try:

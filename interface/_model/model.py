@@ -13,6 +13,8 @@ from .. import _inputs
 from .._bubble.comparison import Comparison, comparison
 from .._bubble.record import Bubble, solve_bubble
 from .._inputs import DEFAULT_RTOL, Given
+from .._nucleation.bounces import Bounce, model_bounce
+from .._nucleation.record import Nucleation, nucleation_of
 from .._phases.history import History, history_of
 from .._phases.ranges import Phases, phases_of
 from .._pipeline.batch import Batch
@@ -132,15 +134,19 @@ class Model:
         T_n: Given | None = None,
         v_wall: Given | None = None,
         subtract_vacuum_energy: bool | None = None,
+        unit: Given | None = None,
     ) -> Model:
         """A copy with other defaults, as in a model file's [transition] table.
 
-        `subtract_vacuum_energy` shifts F so that the broken vacuum at T = 0 has no energy.
+        `subtract_vacuum_energy` shifts F so that the broken vacuum at T = 0 has no energy. `unit`
+        is that of T and the fields: "GeV", "MeV", ..., or a number of GeV.
         """
         defaults = dict(self._setup.defaults)
         if T_n is not None:
             _inputs.positive("T_n", T_n)
             defaults["T_n"] = _inputs.exact_number("T_n", T_n)
+        if unit is not None:
+            defaults["unit"] = _inputs.unit_in_GeV(unit)
         if v_wall is not None:
             is_word = isinstance(_inputs.wall(v_wall), WallRule)
             defaults["v_wall"] = v_wall if is_word else _inputs.exact_number("v_wall", v_wall)
@@ -202,7 +208,7 @@ class Model:
 
     def wall_speeds(self, T_n: Given | None = None) -> list[WallSpeedRange]:
         """The ranges of v_wall in (0, 1), each with its mode or the reason that it has none."""
-        batch = run_single(self._one_point(T_n, WallRule.JOUGUET, DEFAULT_RTOL), through=PHASES)
+        batch = run_single(self._one_point(T_n, WallRule.JOUGUET, DEFAULT_RTOL), [PHASES])
         return wall_speed_ranges(batch.transitions)
 
     def phases(self, T_n: Given | None = None) -> Phases:
@@ -215,6 +221,14 @@ class Model:
     def history(self) -> History:
         """Every minimum from high temperature down, and the steps of the deepest one."""
         return history_of(setup_of(self))
+
+    def bounce(self, T: Given | None = None, dimension: int = 3) -> Bounce:
+        """The bounce from the symmetric phase at `T`, with the exact slope of its action."""
+        return model_bounce(setup_of(self), T, dimension)
+
+    def nucleate(self, v_wall: Given | None = None, *, step: int = 1) -> Nucleation:
+        """Nucleation and percolation. `step` counts the first-order steps on cooling."""
+        return nucleation_of(setup_of(self), self._setup.wall(v_wall), step)
 
     def critical_temperature(self) -> float:
         """The temperature at which both phases have the same pressure."""

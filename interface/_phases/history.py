@@ -12,11 +12,9 @@ import numpy as np
 from .. import _inputs
 from .._display.report import Report, Reported
 from .._pipeline.caveats import tell_of
-from .._sources.formulas import FreeEnergy
 from .._sources.setup import Setup
 from ..numeric.arrays import Array, quiet
-from ..numeric.errors import InputError, NoSolution
-from ..numeric.history.steps import ThermalHistory
+from ..numeric.errors import NoSolution
 from ..numeric.status import Status
 
 
@@ -94,18 +92,11 @@ def curves_of(history: History) -> tuple[tuple[Array, Array], ...]:
     return history._curves
 
 
-def traced(setup: Setup, task: str) -> ThermalHistory:
-    source = setup.source
-    if not isinstance(source, FreeEnergy):
-        raise InputError(
-            f"{task} needs a free energy with fields, and this model has none. Use phases."
-        )
-    return source.history(tuple(map(float, setup.float_values())), math.inf)
-
-
 @quiet
 def history_of(setup: Setup) -> History:
-    found = traced(setup.compiled, "history")
+    found = setup.compiled.free_energy("history").history(
+        tuple(map(float, setup.float_values())), math.inf
+    )
     if not found.branches:
         raise NoSolution(
             f"The free energy has no minimum from T = {found.lowest:.3g} to {found.highest:.3g}. "

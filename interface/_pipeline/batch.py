@@ -17,6 +17,7 @@ from ..numeric.hydro.walls import Wall, Walls
 if TYPE_CHECKING:
     # Constant sound speeds are solved without importing SymPy.
     from .._sources.setup import Setup
+    from ..numeric.nucleation.sequence import Completed
 
 # The inputs of a batch without a model.
 CONSTANT_INPUTS = ("alpha_bar", "cs2_b", "cs2_s", "psi")
@@ -56,6 +57,11 @@ class Batch:
     transitions: Transitions = field(init=False)
     index: Array = field(init=False)
     outcomes: Outcomes = field(init=False)
+    # Of nucleation: which step is wanted, the columns found, and the last point's details.
+    step: int = field(init=False, default=1)
+    nucleated: Columns = field(init=False, default_factory=dict)
+    completed: Completed | None = field(init=False, default=None)
+    failure: NoSolution | None = field(init=False, default=None)
 
     @classmethod
     def of_one(

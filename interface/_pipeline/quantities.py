@@ -136,23 +136,60 @@ class BubbleQuantities:
     ]
 
 
+def _nucleated(name: str) -> Callable[[Batch], Array]:
+    return lambda batch: batch.nucleated[name]
+
+
+@dataclass(frozen=True)
+class NucleationQuantities:
+    status: Annotated[str, Quantity("whether the point has an answer", None, _status)]
+    T_c: Annotated[float, Quantity("critical temperature", "T_{c}", _nucleated("T_c"), ".8g")]
+    T_n: Annotated[
+        float | None, Quantity("one bubble per Hubble volume", "T_{n}", _nucleated("T_n"), ".8g")
+    ]
+    T_p: Annotated[
+        float, Quantity("percolation: 71% false vacuum", "T_{p}", _nucleated("T_p"), ".8g")
+    ]
+    T_f: Annotated[
+        float, Quantity("completion: 1% false vacuum", "T_{f}", _nucleated("T_f"), ".8g")
+    ]
+    T_reh: Annotated[
+        float | None, Quantity("after reheating", r"T_{\mathrm{reh}}", _nucleated("T_reh"), ".8g")
+    ]
+    S3_over_T: Annotated[float, Quantity("action at T_p", r"S_3/T", _nucleated("S3_over_T"))]
+    beta_over_H: Annotated[
+        float, Quantity("inverse duration at T_p", r"\beta/H", _nucleated("beta_over_H"))
+    ]
+    HR_star: Annotated[float, Quantity("spacing of all bubbles", r"H R_*", _nucleated("HR_star"))]
+    HR_percolation: Annotated[
+        float, Quantity("spacing of those born until T_p", r"H R_p", _nucleated("HR_percolation"))
+    ]
+    v_wall: Annotated[float, Quantity("wall speed", r"\xi_w", _nucleated("v_wall"))]
+    S3_over_T_error: Annotated[
+        float,
+        Quantity(
+            "estimated relative error of the action", r"\delta S_3/S_3", _nucleated("error"), ".1e"
+        ),
+    ]
+
+
 def _table(record: type) -> dict[str, Quantity]:
     return {name: hint.__metadata__[0] for name, hint in record.__annotations__.items()}
 
 
 OF_BUBBLE = _table(BubbleQuantities)
-QUANTITIES = {**OF_BUBBLE}
+OF_NUCLEATION = _table(NucleationQuantities)
+QUANTITIES = {**OF_NUCLEATION, **OF_BUBBLE}
 SYMBOLS = {name: each.latex for name, each in QUANTITIES.items() if each.latex}
 
 
 @quiet
 def column(batch: Batch, name: str) -> Array:
-    return QUANTITIES[name].values(batch)
+    return (OF_NUCLEATION if batch.nucleated else OF_BUBBLE)[name].values(batch)
 
 
-@quiet
 def columns(batch: Batch, names: Iterable[str]) -> Columns:
-    return {name: QUANTITIES[name].values(batch) for name in names}
+    return {name: column(batch, name) for name in names}
 
 
 def first_row(batch: Batch, names: Iterable[str]) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .. import _inputs
@@ -9,27 +11,28 @@ from ..numeric.arrays import quiet
 from ..numeric.status import Status
 from .batch import Batch, Stage
 from .bubble import BUBBLE
+from .nucleation import NUCLEATION
 from .phases import PHASES
 
-STAGES = (PHASES, BUBBLE)
+SOLVING, NUCLEATING = (PHASES, BUBBLE), (NUCLEATION,)
 # A point with one of these has an answer, if not a whole one.
-_ANSWERED = (Status.OK, Status.UNDEFINED_ENERGY)
+_ANSWERED = (Status.OK, Status.UNDEFINED_ENERGY, Status.FALSE_VACUUM_GROWS)
 
 
 @quiet
-def run(batch: Batch, through: Stage = BUBBLE) -> Batch:
+def run(batch: Batch, stages: Sequence[Stage] = SOLVING) -> Batch:
     """A point that fails keeps its status and what the earlier stages found."""
-    for stage in _up_to(through):
+    for stage in stages:
         stage.run(batch)
     return batch
 
 
 @quiet
-def run_single(batch: Batch, through: Stage = BUBBLE) -> Batch:
+def run_single(batch: Batch, stages: Sequence[Stage] = SOLVING) -> Batch:
     """For a batch of one: a failure is raised, and the caveats become warnings."""
-    for stage in _up_to(through):
+    for stage in stages:
         stage.run(batch)
-        if batch.status[0] not in _ANSWERED:
+        if batch.failure or batch.status[0] not in _ANSWERED:
             raise stage.explain(batch)
     told = batch.setup.told if batch.setup else set()
     for caveat in batch.caveats:
@@ -44,7 +47,3 @@ def count_caveats(batch: Batch) -> dict[str, int]:
     """Each warning, with the number of answered points that it concerns."""
     answered = np.isin(batch.status, _ANSWERED)
     return {each.summary: int((each.points & answered).sum()) for each in batch.caveats}
-
-
-def _up_to(last: Stage) -> tuple[Stage, ...]:
-    return STAGES[: STAGES.index(last) + 1]

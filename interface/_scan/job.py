@@ -17,7 +17,8 @@ from .. import __version__, _inputs
 from .._inputs import WALL_RULES
 from .._pipeline.batch import CONSTANT_INPUTS, is_worth_compiling
 from .._pipeline.cells import numbers, walls_of
-from .._pipeline.quantities import OF_BUBBLE
+from .._pipeline.nucleation import checked_step
+from .._pipeline.quantities import OF_BUBBLE, OF_NUCLEATION
 from .._sources.setup import Setup
 from ..numeric.arrays import Columns, in_order, ordered_map
 from ..numeric.errors import InputError
@@ -51,10 +52,23 @@ class Job:
     """`kept` maps each of the user's columns to its name in the output, which `results` follow."""
 
     def __init__(
-        self, setup: Setup | None, points: Points, rtol: float, fixed: Mapping[str, float | str]
+        self,
+        setup: Setup | None,
+        points: Points,
+        rtol: float,
+        fixed: Mapping[str, float | str],
+        step: int | None = None,
     ) -> None:
-        self.setup, self.points = setup, points
+        """With a `step`, each point nucleates in place of being solved at a given T_n."""
+        self.setup, self.points, self._step = setup, points, step
+        self._all_results = RESULTS if step is None else tuple(OF_NUCLEATION)
+        if step is not None:
+            if setup is None:
+                raise InputError("Nucleation needs a model. Name one.")
+            checked_step(setup, step)
         self._inputs = {c: name for c in points.names if (name := input_name(setup, c))}
+        if step is not None:
+            self._inputs = {c: name for c, name in self._inputs.items() if name != "T_n"}
         self._check_columns()
         defaults = self._defaults(fixed)
         has_words, has_lte = self._survey_walls(defaults)
@@ -66,14 +80,18 @@ class Job:
         echoed = set(self._inputs.values()) - set(setup.source.parameters if setup else ())
         if has_words:
             echoed.discard("v_wall")
-        self.results = [name for name in RESULTS if name not in echoed]
+        self.results = [name for name in self._all_results if name not in echoed]
         self.kept = self._output_names(echoed)
         is_heavy = bool(setup and points.count >= _HEAVY_POINTS and setup.compiled is not setup)
         compiled = is_heavy or is_worth_compiling(points.count, has_lte)
-        self.solver = ChunkSolver(setup, defaults, self.results, _inputs.tolerance(rtol), compiled)
+        self.solver = ChunkSolver(
+            setup, defaults, self.results, _inputs.tolerance(rtol), compiled, step
+        )
         # Fixed by the job alone, so that a resumed scan repeats the same arithmetic.
         largest = 256 if setup and setup.source.searches else 4096
         self.chunk_size = 1024 if is_heavy else int(np.clip(points.count // 16, 16, largest))
+        if step is not None:
+            self.chunk_size = 16
 
     def _survey_walls(self, defaults: Mapping[str, float | str]) -> tuple[bool, bool]:
         """Whether the column of walls holds any words, and whether any wall is in equilibrium."""
@@ -88,7 +106,7 @@ class Job:
         return has_words, has_lte
 
     def _check_columns(self) -> None:
-        known = input_names(self.setup)
+        known = [name for name in input_names(self.setup) if self._step is None or name != "T_n"]
         for names in (self.points.names, self._inputs.values()):
             if repeated := [name for name, count in Counter(names).items() if count > 1]:
                 raise InputError(
@@ -106,7 +124,7 @@ class Job:
                     f"The column {column[:60]} may mean {name}, but units are not converted. Name "
                     f"it {name} to use it as it stands, or something else to carry it along."
                 )
-            hint = "" if column in RESULTS else suggestion(column, unset, cutoff=0.75)
+            hint = "" if column in self._all_results else suggestion(column, unset, cutoff=0.75)
             if hint or column in derived:
                 _inputs.warn(
                     f"The column {column[:60]} is no input, so it is only carried along.{hint}"
@@ -118,7 +136,8 @@ class Job:
         if self.setup:
             self.setup.require_values(self._inputs.values())
             given = dict(self.setup.defaults)
-        needed = ("T_n", "v_wall") if self.setup else (*CONSTANT_INPUTS, "v_wall")
+        needed = ["T_n"] if self.setup else list(CONSTANT_INPUTS)
+        needed = [*needed, "v_wall"] if self._step is None else ["v_wall"]
         wanted = [name for name in needed if name not in self._inputs.values()]
         if missing := [name for name in wanted if name not in given]:
             raise InputError(f"{missing[0]} has no value. Add a column of that name, or vary it.")
@@ -132,8 +151,8 @@ class Job:
         kept: dict[str, str] = {}
         for column in self.points.names:
             name = self._inputs.get(column, column)
-            if name in RESULTS and not (name in echoed and column in self._inputs):
-                while name in (*RESULTS, *self.points.names, *kept.values()):
+            if name in self._all_results and not (name in echoed and column in self._inputs):
+                while name in (*self._all_results, *self.points.names, *kept.values()):
                     name += "_input"
                 if self._inputs.get(column) != "v_wall":
                     _inputs.warn(
@@ -165,6 +184,7 @@ class Job:
             "model": self.setup.description() if self.setup else None,
             "fixed": fixed,
             "rtol": self.solver.rtol,
+            **({} if self._step is None else {"nucleation_step": self._step}),
             "rows": self.points.count,
             "columns": [*self.kept.values(), *self.results],
             "inputs": [self.kept[column] for column in self._inputs],

@@ -31,15 +31,18 @@ def scan(
     jobs: int | None = None,
     client: Client | None = None,
     progress: bool = False,
+    nucleate: bool = False,
+    step: int = 1,
 ) -> ScanTable:
     """Solve one bubble for each row of `points`: columns, a DataFrame, or a CSV path.
 
     Columns may set `T_n`, `v_wall` and any parameter; the others are carried along. With `model`
     None they set `alpha_bar`, `v_wall`, `cs2_b`, `cs2_s` and `psi` instead. With `output`, rows
-    are written as they finish and the same call resumes. `client` is a Dask client.
+    are written as they finish and the same call resumes. `client` is a Dask client. With
+    `nucleate`, a row holds what `Model.nucleate` gives for that `step`, in place of a bubble.
     """
     setup = None if model is None else setup_of(as_model(model))
-    job = Job(setup, points_of(setup, points), rtol, {})
+    job = Job(setup, points_of(setup, points), rtol, {}, step if nucleate else None)
     threads = thread_count(jobs)
     if output is not None:
         scan_to_file(job, Path(output), threads, client, progress)

@@ -12,7 +12,7 @@ import numpy as np
 from .._pipeline.batch import CONSTANT_INPUTS, Batch
 from .._pipeline.cells import numbers, walls_of
 from .._pipeline.quantities import columns
-from .._pipeline.stages import count_caveats, run
+from .._pipeline.stages import NUCLEATING, SOLVING, count_caveats, run
 from .._sources.setup import Setup
 from ..numeric.arrays import Columns
 from ..numeric.errors import InputError
@@ -49,13 +49,16 @@ class ChunkSolver:
     results: Sequence[str]
     rtol: float
     compiled: bool
+    step: int | None = None
 
     def __call__(self, varied: Columns) -> tuple[Columns, Caveats]:
         count = len(next(iter(varied.values())))
         given = {name: np.full(count, value) for name, value in self.fixed.items()} | varied
         walls = walls_of(given.pop("v_wall"))
         inputs = {name: numbers(column) for name, column in given.items()}
-        batch = run(Batch(self.setup, inputs, walls, self.rtol, self.compiled))
+        batch = Batch(self.setup, inputs, walls, self.rtol, self.compiled)
+        batch.step = self.step or 1
+        run(batch, SOLVING if self.step is None else NUCLEATING)
         return columns(batch, self.results), count_caveats(batch)
 
 

@@ -23,6 +23,7 @@ from .file import read_record, write_record
 from .job import FORMAT
 
 _SHOWN_ROWS = 10
+_TELLING_COLUMNS = ({"status", "mode", "K", "kappa"}, {"status", "T_p", "beta_over_H"})
 _NUMERIC = set(SYMBOLS)
 _LOSSY = re.compile(r"0\d|-?\d{17,}$|.*_")
 
@@ -105,7 +106,7 @@ def read_scan(path: str | PathLike[str]) -> ScanTable:
         raise InputError(
             f"Cannot read {path} as a scan ({error}). Give the file that scan wrote."
         ) from None
-    if not {"status", "mode", "K", "kappa"} <= set(names):
+    if not any(needed <= set(names) for needed in _TELLING_COLUMNS):
         raise InputError(f"{path} lacks the columns of a scan. Give the file that scan wrote.")
     columns = {
         name: _typed([c for part in parts for c in part.pop(name)])

@@ -13,14 +13,14 @@ import sympy as sp
 from .. import _inputs
 from .._inputs import Given
 from ..numeric.arrays import Array, Values
-from ..numeric.errors import InputError
+from ..numeric.errors import InputError, LackingInput
 from ..numeric.hydro.walls import Wall
 from ..numeric.thermo.phases import PhasePair
 from ..numeric.thermo.search import transition_temperature
 from ..symbolic.language import names
 from ..symbolic.model.theory import Theory
 from ..symbolic.printing.text import to_text
-from .formulas import Formulas
+from .formulas import Formulas, FreeEnergy
 from .protocol import Source
 
 if TYPE_CHECKING:
@@ -62,6 +62,15 @@ class Setup:
         if self.source.formulas is None:
             raise InputError(f"{task} needs a formula, and this model is a table. Use solve.")
         return self.source.formulas
+
+    def free_energy(self, task: str) -> FreeEnergy:
+        if not isinstance(self.source, FreeEnergy):
+            raise LackingInput(
+                "no_potential",
+                f"{task} needs a free energy with its fields, and this model has only the "
+                "pressures of its phases. Write it as one, or give T_n and use solve.",
+            )
+        return self.source
 
     def T_n(self, given: Given | None = None) -> float:
         return _inputs.positive("T_n", self._setting("T_n", given))

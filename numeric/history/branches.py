@@ -16,6 +16,9 @@ from ..thermo.potential import PhaseState, Potential, is_zero, length, settle
 _NODES = np.arange(1, 13)
 _FIRST_STEP, _WIDEST_STEP, _KINK_STEP, _FINEST_STEP = 0.01, 0.08, 2e-5, 2e-10
 _HOP, _MOST_HOPS, _MOST_TRIALS = 1e-3, 12, 400
+# A larger jump of the fields leaves two minima side by side, which are traced apart and then
+# joined.
+_HOPPED = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,7 @@ class Branch:
         own = self.at(np.clip(T, self.T[0], self.T[-1]))
         size = abs(state.own_p) + abs(state.own_w) + state.stiffness * length(state.fields) ** 2
         is_image = abs(own.own_p - state.own_p) + 1e-3 * abs(own.own_w - state.own_w) < 1e-12 * size
-        reach = np.where(own.signs == state.signs, 1e-5, BESIDE) * length(state.fields)
+        reach = np.where(own.signs == state.signs, 1e-5, _HOPPED) * length(state.fields)
         is_same = length(own.fields - state.fields) <= reach + 1e-9 * T
         return self.covers(T) & (is_image | is_same | np.isnan(own.own_p))
 
@@ -139,13 +142,34 @@ def _hop(potential: Potential, runner: _Runner) -> None:
     T = np.exp(x)
     start = np.where(is_zero(last.fields, T), 0.0, last.fields)
     beyond = settle(potential, index, T, descend(potential, index, T, start))
-    is_beside = length(beyond.fields - start) <= BESIDE * max(length(start), length(beyond.fields))
+    is_beside = length(beyond.fields - start) <= _HOPPED * length(start)
     is_alike = np.array_equal(is_zero(beyond.fields, T), start == 0)
     if is_beside[0] and is_alike and beyond.signs[0] != last.signs[0]:
         runner.x.append(x)
         runner.states.append(beyond)
         runner.kinks.append(Kink.of(potential, int(beyond.signs[0] ^ last.signs[0]), T[0]))
         runner.step, runner.may_hop = _HOP / 4, True
+
+
+def joined(hot: Branch, cold: Branch, T: float) -> Branch | None:
+    """As one phase that changes over at T, if only the kink of a mass parts the two there."""
+    ends = T * np.array([1 - 1e-9, 1 + 1e-9])
+    below, above = cold.at(ends[:1]), hot.at(ends[1:])
+    size = max(length(below.fields)[0], length(above.fields)[0])
+    is_alike = np.array_equal(is_zero(below.fields, ends[:1]), is_zero(above.fields, ends[1:]))
+    bits = int(below.signs[0] ^ above.signs[0])
+    if not (bits and is_alike and length(below.fields - above.fields)[0] <= BESIDE * size):
+        return None
+    lower, upper = ends[0] > cold.T, ends[1] < hot.T
+    parts = cold.states.take(lower), below, above, hot.states.take(upper)
+    return Branch(
+        hot.potential,
+        np.concatenate([cold.T[lower], ends, hot.T[upper]]),
+        PhaseState(*map(np.concatenate, zip(*parts, strict=True))),
+        cold.has_cold_end,
+        hot.has_hot_end,
+        [*hot.kinks, Kink.of(hot.potential, bits, T), *cold.kinks],
+    )
 
 
 def fallen(branch: Branch, side: int) -> tuple[float, PhaseState]:

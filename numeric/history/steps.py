@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..arrays import Array, quiet
 from ..thermo.minima import Minima, find_minima
 from ..thermo.potential import PhaseState, Potential, length
 from ..thermo.search import grids_from_scales
-from .branches import Branch, fallen, traced
+from .branches import Branch, fallen, joined, traced
 
 # Temperatures are in units of the one at which the hottest phase first has company or changes.
 _ABOVE, _SEARCHED, _FOLLOWED = 10.0, 1 / 30, 1e-3
@@ -74,6 +75,7 @@ def thermal_history(potential: Potential, lowest: float = math.inf) -> ThermalHi
         *map(np.concatenate, zip(seeds.state, first.state.take(deepest), strict=True))
     )
     branches, is_whole = _branches(potential, T, states, span, fine[0])
+    branches = _across_kinks(branches) if potential.radicands else branches
     branches.sort(key=lambda each: (-each.T[-1], -each.states.own_p[-1]))
     return ThermalHistory(branches, _steps(branches), *span, is_whole)
 
@@ -117,6 +119,15 @@ def _branches(
     return branches, not len(T)
 
 
+def _across_kinks(branches: list[Branch]) -> list[Branch]:
+    """Of two minima side by side, the phase is the deeper one."""
+    for hot, cold in permutations(branches, 2):
+        overlap = hot.T[0] < cold.T[-1] < hot.T[-1] and cold.T[0] < hot.T[0]
+        if overlap and (T := crossing(hot, cold)) and (whole := joined(hot, cold, T)):
+            return _across_kinks([whole, *(each for each in branches if each not in (hot, cold))])
+    return branches
+
+
 def _steps(branches: Sequence[Branch]) -> list[Step]:
     steps: list[Step] = []
     current, T = 0, math.inf
@@ -133,13 +144,19 @@ def _steps(branches: Sequence[Branch]) -> list[Step]:
 
 def _step(before: Branch, after: Branch, below: float) -> tuple[float, int] | None:
     """The temperature and the order at which one phase gives way to another."""
+    if T_c := second_order(before, after):
+        return (T_c, 2) if T_c < below else None
+    T_c = crossing(before, after, below)
+    return (T_c, 1) if T_c else None
+
+
+def second_order(before: Branch, after: Branch) -> float | None:
+    """The temperature at which one minimum turns into the other on cooling, if it does."""
     end, start = before.states.fields[0], after.states.fields[-1]
     meets = before.has_cold_end and abs(math.log(before.T[0] / after.T[-1])) < 1e-6
     if meets and length(abs(end) - abs(start)) < 1e-2 * max(length(end), before.T[0]):
-        T_c = math.sqrt(before.T[0] * after.T[-1])
-        return (T_c, 2) if T_c < below else None
-    crosses = crossing(before, after, below)
-    return (crosses, 1) if crosses else None
+        return math.sqrt(before.T[0] * after.T[-1])
+    return None
 
 
 def crossing(before: Branch, after: Branch, below: float = math.inf) -> float | None:

@@ -18,7 +18,7 @@ from .phases import is_fluid
 from .potential import PhaseState, Potential, is_zero, length, settle
 
 # In x = ln T, and as a share of the field.
-WIDEST_BRIDGE, BESIDE = 0.08, 0.25
+WIDEST_BRIDGE, BESIDE = 0.08, 1 / 3
 _WIDTHS = 2.0 ** np.arange(1, 13)
 _T = np.linspace(0, 1, 21)
 

@@ -157,6 +157,13 @@ def _with_faults_named(potential: Potential, pair: PhasePair) -> PhasePair:
 
 
 @quiet
+def pair_of(potential: Potential, T: Array, symmetric: PhaseState, broken: PhaseState) -> PhasePair:
+    """Of two minima that are known."""
+    vacuum = _vacuum_energy(potential, T, broken.fields)
+    return paired(track(potential, T, symmetric), track(potential, T, broken), vacuum)
+
+
+@quiet
 def every_phase(potential: Potential, T: float) -> list[Track]:
     """A track from each minimum at one temperature."""
     at = np.array([T])

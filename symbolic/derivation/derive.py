@@ -63,7 +63,9 @@ class Derivation:
                 signs=work.signs.relations(),
             ),
             Section(
-                "Derivatives", "Each is taken at fixed other variables.", work.printed_derivatives()
+                "Derivatives",
+                "Each is taken at fixed other variables.",
+                work.derivatives(printed=True),
             ),
             self._phase_section(self._phases[0], self._remark),
             self._phase_section(self._phases[1], ""),
@@ -151,6 +153,8 @@ class Derivation:
         for left, sign, right in (line for section in sections for line in section.equations):
             if sign == "==" and left.is_Symbol:
                 named.setdefault(str(left), right)
+        for name, _, value in work.derivatives(printed=False):
+            named.setdefault(str(name), value)
         if transition.condition is not None:
             named["T_c_condition"] = transition.condition
         else:

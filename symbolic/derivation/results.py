@@ -53,7 +53,7 @@ class Names:
 
 @dataclass(frozen=True, repr=False)
 class Thermodynamics:
-    """Every attribute is written out in full. `named` holds the short forms that are printed.
+    """Every attribute is written out in full. `named` holds the short forms, as printed.
 
     `T_c` is None if it has no closed form; `T_c_condition` then vanishes at that temperature.
     `critical_fields` holds the fields there, under names such as `phi_c`. The closed forms of the

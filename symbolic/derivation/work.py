@@ -113,9 +113,10 @@ class Work:
     def neat(self, formula: sp.Expr) -> sp.Expr:
         return self.signs.oriented(spread(polished(formula), (T, *self.minima)))
 
-    def printed_derivatives(self) -> list[Relation]:
-        """The named derivatives that the printed equations use, directly or through others."""
-        named, wanted = self._folded.named, set(self._printed)
+    def derivatives(self, printed: bool) -> list[Relation]:
+        """All that have a name, or those that the printed equations use, also through others."""
+        named = self._folded.named
+        wanted = set(self._printed if printed else named)
         for name in reversed(named):
             wanted |= named[name].free_symbols if name in wanted else set()
         chosen = [name for name in self._folded.origins if name in wanted]

@@ -34,7 +34,7 @@ class GlaisherConstant(NumberSymbol, metaclass=Singleton):
     _numpycode = _pythoncode
 
     def _mpmathcode(self, printer: Any) -> str:
-        return str(printer._module_format("mpmath.glaisher"))
+        return "glaisher"
 
 
 Glaisher = GlaisherConstant()

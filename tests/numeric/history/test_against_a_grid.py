@@ -69,7 +69,7 @@ def minima(T, values):
 
 
 def is_beside(one, other):
-    return np.linalg.norm(one - other) < 0.25 * max(np.linalg.norm(one), np.linalg.norm(other)) + 4
+    return np.linalg.norm(one - other) < 1 / 3 * max(np.linalg.norm(one), np.linalg.norm(other)) + 4
 
 
 def outcome(seed):
@@ -108,10 +108,8 @@ def outcome(seed):
                 assert (minima(T, values)[0][1] < 1).all(), f"a missed step above T = {T}"
     last = next((step for step in reversed(steps) if step.order == 1), None)
     T_n = 0.95 * last.T_c if last else 100
-    try:
-        status = model.solve(T_n, 0.9).status
-    except pt.NoSolution as error:
-        status = error.status
+    # So many rows run compiled, and share their phases.
+    status = pt.scan(model, {"T_n": [T_n] * 30, "v_wall": [0.9] * 30})["status"][0]
     found = minima(T_n, values)
     if status == "missing_phase":
         assert len(found) == 1, "a missed minimum"

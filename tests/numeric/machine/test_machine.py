@@ -25,10 +25,10 @@ def test_the_thermal_functions_agree_with_numpy(kind):
     assert (abs(found - wanted) <= 2e-13 * abs(wanted) + 10 * abs(slack)).all()
 
 
-EVERYTHING = """x^4 + y^4 + re(sqrt(x - y)^3*log(x - 1)) + (x*y - T)^(3/2) + (x - T)^p
+EVERYTHING = """x^4 + y^4 + re(sqrt(x - y + 2)^3*log(x - 0.3)) + (x*y - T)^(3/2) + (x - T/4)^p
 + abs(x - y)^3 + max(x, y*T)^2 + erf(x/T) + sin(x)*cos(y) + tan(x/9) + sinh(x)/cosh(y)^2 + tanh(T*y)
 + exp(-x*y) + asin(x/4) + acos(y/3.1) + atan(x*T) + step(x - 1)*y + T^4*Jf((x - y)/T^2)
-+ log(y - x)^2 + sum(Jb(eigenvalues({{x, y, T}, {y, x*y, 1}, {T, 1, -y}})))"""
++ log(y - x + 2)^2 + sum(Jb(eigenvalues({{x, y, T}, {y, x*y, 1}, {T, 1, -y}})))"""
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_the_machine_agrees_with_numpy(model):
         assert one == pytest.approx(other, rel=1e-9, abs=1e-12 * abs(other).max())
     assert (found.signs == wanted.signs).all()
     inputs = np.array([*(np.full(250, value) for value in plain.values), T, *(fields + 1e-9).T])
-    assert np.isfinite(run(fast.evaluator.code(False), inputs)[0]).all(0).any()
+    assert np.isfinite(run(fast.evaluator.code(False), inputs)[0]).all(0).sum() > 20
 
 
 def test_a_row_does_not_depend_on_its_neighbours():

@@ -184,11 +184,14 @@ def test_an_unbounded_potential_says_so_or_works():
 
 def test_several_minima_are_listed_as_text_to_paste():
     term, fields = "s^2*(s - 1)^2 + s^2*T^2/1000", ["phi", "s"]
+    assert sm_like_plus(term, fields).solve().kappa == close(SM_KAPPA, 1e-9)
+    # Now s has a step of its own, at T = 0.95, and either could be meant.
+    term = "s^2*(s - 1)^2 + s^2*(T^2 - 0.9)/1000"
     with pytest.raises(pt.InputError, match="4 minima") as caught:
         sm_like_plus(term, fields).solve()
     assert caught.value.status == "ambiguous_phases"
     pasted = tomllib.loads(re.search(r"\[phases\]\n.*", str(caught.value), re.DOTALL)[0])
-    assert sm_like_plus(term, fields, **pasted).solve().kappa == close(SM_KAPPA, 1e-9)
+    assert sm_like_plus(term, fields, **pasted).solve().kappa == close(SM_KAPPA, 0.05)
 
 
 def test_named_phases_lead_to_the_nearest_minimum():

@@ -1,0 +1,1 @@
+"""The bounce, and the bubbles that follow from it."""

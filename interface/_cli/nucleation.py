@@ -1,0 +1,51 @@
+"""Commands for the bounce and for nucleation."""
+
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from .._display.report import report_of
+from . import options as o
+from .output import draw, show
+
+
+def bounce(
+    model: o.ModelName,
+    T: Annotated[
+        str | None, typer.Option("--T", "--Tn", metavar="X", help="The temperature.")
+    ] = None,
+    dimension: Annotated[
+        int, typer.Option("--dimension", metavar="3|4", help="4 for quantum tunnelling.")
+    ] = 3,
+    settings: o.Settings = None,
+    plot: o.Plot = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Solve the critical bubble at one temperature."""
+    from .. import plots
+
+    result = o.model_from(model, settings).bounce(T, dimension)
+    kinds = ("profile", "path") if len(result.profile) > 1 else ("profile",)
+    draw(plot, *(partial(plots.bounce, result, kind) for kind in kinds))
+    show(report_of(result), result.to_dict(), as_json, as_latex)
+
+
+def nucleate(
+    model: o.ModelName,
+    v_wall: o.Wall = None,
+    unit: o.Unit = None,
+    step: o.Step = 1,
+    settings: o.Settings = None,
+    subtract: o.Subtract = False,
+    plot: o.Plot = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Find the temperatures of nucleation and percolation, beta/H and the bubble spacing."""
+    from .. import plots
+
+    result = o.model_from(model, settings, None, v_wall, subtract, unit).nucleate(step=step)
+    draw(plot, *(partial(plots.nucleation, result, kind) for kind in ("action", "false_vacuum")))
+    show(report_of(result), result.to_dict(), as_json, as_latex)

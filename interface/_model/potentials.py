@@ -1,0 +1,46 @@
+"""The bounce of a potential that is no model: it has no temperature."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+import sympy as sp
+
+from .._inputs import Given
+from .._nucleation.bounces import Bounce, bare_bounce, point_of
+from ..numeric.errors import InputError
+from ..symbolic.language.parser import Formula
+from ..symbolic.language.vocabulary import T
+from .formulas import parse
+from .model import Model, setup_of
+from .parts import Key
+
+Place: TypeAlias = "Given | Sequence[Given] | Mapping[str, Given]"
+
+
+def bounce(
+    potential: Formula,
+    fields: Sequence[Key] | Key,
+    false_vacuum: Place,
+    true_vacuum: Place,
+    dimension: int = 3,
+    *,
+    parameters: Mapping[Key, Given] | None = None,
+) -> Bounce:
+    """The O(3) or O(4) bounce of real, canonical fields. Both vacua need only be near.
+
+    If the potential has no lower bound, `true_vacuum` is any point below the false one.
+    """
+    names = [fields] if isinstance(fields, str | sp.Symbol) else list(fields)
+    formula = parse(potential, [*names, *(parameters or ())])
+    if formula.has(T):
+        raise InputError(
+            "T is the temperature. Put in its value, or build a model and use its bounce(T)."
+        )
+    model = Model.from_free_energy(formula - T**4, names, parameters, name="Potential")
+    places = (
+        point_of(name, given, model.fields)
+        for name, given in (("false_vacuum", false_vacuum), ("true_vacuum", true_vacuum))
+    )
+    return bare_bounce(setup_of(model), next(places), next(places), dimension)

@@ -1,0 +1,1 @@
+"""Bounces and nucleation, as the user gets them."""

@@ -1,0 +1,178 @@
+"""The bounce of a bare potential, or of a model at one temperature."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import _inputs
+from .._display.report import Report, Reported
+from .._inputs import Given
+from .._pipeline.phases import no_transition
+from .._sources.setup import Setup
+from ..numeric.arrays import Array, quiet
+from ..numeric.errors import InputError, NoSolution
+from ..numeric.nucleation.bounce import Landscape, bounce
+from ..numeric.status import Status
+from ..numeric.thermo.minima import descend
+from ..numeric.thermo.potential import Potential, length, settle
+
+_SAMPLES_PER_ELEMENT = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Bounce(Reported):
+    """`action_error` is absolute, and `virial_residual` relative.
+
+    `profile` holds each field at the radii `r`. `T` and `action_slope` are None for a bare
+    potential.
+    """
+
+    action: float
+    action_error: float
+    action_slope: float | None
+    T: float | None
+    dimension: int
+    radius: float
+    virial_residual: float
+    negative_modes: int
+    false_vacuum: Mapping[str, float]
+    true_vacuum: Mapping[str, float]
+    centre: Mapping[str, float]
+    r: Array = field(repr=False)
+    profile: Mapping[str, Array] = field(repr=False)
+    _title: str = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if k not in ("r", "profile", "_title")}
+
+    def _report(self) -> Report:
+        def placed(fields: Mapping[str, float]) -> str:
+            return ", ".join(f"{name} = {value:.7g}" for name, value in fields.items())
+
+        rows: list[tuple[str, Any]] = [
+            ("action", f"{self.action:.12g}"),
+            ("action_error", f"{self.action_error:.1e}"),
+            ("action_slope", None if self.action_slope is None else f"{self.action_slope:.10g}"),
+            ("radius", self.radius),
+            *(
+                (name, placed(getattr(self, name)))
+                for name in ("false_vacuum", "centre", "true_vacuum")
+            ),
+            ("virial_residual", f"{self.virial_residual:.1e}"),
+            ("negative_modes", self.negative_modes),
+        ]
+        where = "" if self.T is None else f" at T = {self.T:.9g}"
+        return Report(
+            f"{self._title}: the O({self.dimension}) bounce{where}", ("quantity", "value"), rows
+        )
+
+
+@quiet
+def model_bounce(setup: Setup, T: Given | None, dimension: int) -> Bounce:
+    source, at = setup.free_energy("A bounce"), np.array([setup.T_n(T)])
+    pair = setup.pair(at)
+    false, true = pair.symmetric.start, pair.broken.start
+    # A bounce needs no fluid.
+    if not true.own_p[0] > false.own_p[0]:
+        status = Status(pair.status[0])
+        is_absent = np.isnan(true.own_p[0] + false.own_p[0]) or status == Status.MISSING_PHASE
+        raise no_transition(setup, pair, status if is_absent else Status.ABOVE_CRITICAL)
+    potential = source.potential(setup.float_values())
+    landscape = Landscape(potential, float(at[0]), false.fields[0], _dimension(dimension))
+    return _solved(setup, landscape, true.fields[0], is_thermal=True)
+
+
+@quiet
+def bare_bounce(setup: Setup, false: Array, true: Array, dimension: int) -> Bounce:
+    """`setup` holds the potential, plus a term in T alone."""
+    potential = setup.free_energy("A bounce").potential(setup.float_values())
+    scale = float(length(true - false))
+    if not scale:
+        raise InputError("The two vacua are the same point. Give two different ones.")
+    false = _minimum_near(potential, scale, false)
+    if np.isnan(false).any():
+        raise NoSolution(
+            "The false vacuum is no minimum, and leads downhill to none. Check the point and "
+            "the signs.",
+            Status.MISSING_PHASE.word,
+        )
+    # A potential without a lower bound has no true vacuum, and any lower point will do.
+    settled = _minimum_near(potential, scale, true)
+    true = true if np.isnan(settled).any() else settled
+    landscape = Landscape(potential, scale, false, _dimension(dimension))
+    if length(true - false) < 1e-9 * scale:
+        raise NoSolution(
+            "Both vacua lead downhill to the same minimum. Check the points.",
+            Status.MISSING_PHASE.word,
+        )
+    if not landscape.heights(true - false)[0] < 0:
+        raise NoSolution(
+            "The true vacuum is not below the false one, so nothing tunnels. Swap the two.",
+            Status.ABOVE_CRITICAL.word,
+        )
+    return _solved(setup, landscape, true, is_thermal=False)
+
+
+def point_of(name: str, given: object, fields: Sequence[str]) -> Array:
+    """From one number for each field, in order or by name."""
+    if isinstance(given, Mapping):
+        given = [given[each] for each in fields] if set(given) == set(fields) else None
+    values = np.ravel(np.array(given, dtype=object))
+    if len(values) != len(fields) or values[0] is None:
+        raise InputError(f"{name} needs one value for each of the fields {', '.join(fields)}.")
+    return np.array([float(_inputs.exact_number(name, value)) for value in values])
+
+
+def _minimum_near(potential: Potential, scale: float, start: Array) -> Array:
+    index, T = np.zeros(1, int), np.array([scale])
+    return settle(potential, index, T, descend(potential, index, T, start[None])).fields[0]
+
+
+def _dimension(given: int) -> int:
+    if given not in (3, 4):
+        raise InputError(
+            f"dimension is 3 for a thermal bounce or 4 for tunnelling, not {given!r:.20}."
+        )
+    return int(given)
+
+
+def _solved(setup: Setup, landscape: Landscape, true: Array, is_thermal: bool) -> Bounce:
+    found, names = bounce(landscape, true), setup.source.fields
+    places = np.linspace(-1, 1, _SAMPLES_PER_ELEMENT, endpoint=False)
+    r = found.profile.radii(places).ravel()
+    offsets = found.profile.at(r)
+    distance = length(offsets)
+    wall = int((distance < distance[0] / 2).argmax())
+    # The image of the true vacuum that the bounce heads for.
+    reached = _minimum_near(landscape.potential, landscape.T, landscape.false_vacuum + offsets[0])
+
+    def named(fields: Array) -> dict[str, float]:
+        return dict(zip(names, (fields + 0).tolist(), strict=True))
+
+    if is_thermal and abs(
+        landscape.heights(np.array([reached, true]) - landscape.false_vacuum) @ [1, -1]
+    ) > 1e-6 * abs(landscape.heights(true - landscape.false_vacuum)[0]):
+        _inputs.warn(
+            "The lowest bounce leads to a third minimum, not to the broken phase; true_vacuum "
+            "says which."
+        )
+    return Bounce(
+        action=found.action,
+        action_error=found.error * found.action,
+        action_slope=found.slope if is_thermal else None,
+        T=landscape.T if is_thermal else None,
+        dimension=landscape.dimension,
+        radius=float(np.interp(distance[0] / 2, distance[[wall, wall - 1]], r[[wall, wall - 1]])),
+        virial_residual=found.virial,
+        negative_modes=found.negative_modes,
+        false_vacuum=named(landscape.false_vacuum),
+        true_vacuum=named(true if np.isnan(reached).any() else reached),
+        centre=named(landscape.false_vacuum + offsets[0]),
+        r=r,
+        profile=dict(zip(names, (landscape.false_vacuum + offsets).T, strict=True)),
+        _title=setup.name,
+    )

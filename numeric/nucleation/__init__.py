@@ -1,0 +1,1 @@
+"""The bounce, and what its action means in an expanding universe."""
