@@ -19,6 +19,8 @@ from ._pipeline.batch import Batch
 from ._pipeline.cells import numbers
 from ._pipeline.quantities import column
 from ._pipeline.stages import run
+from ._signal.detector import Detector, band_of
+from ._signal.spectrum import label_of
 from .numeric.arrays import Array
 from .numeric.errors import InputError
 from .numeric.hydro.walls import Walls
@@ -45,6 +47,7 @@ __all__ = [
     "wall_speeds",
 ]
 
+_DETECTABLE = 10
 _MODE_LOOKS = {"deflagration": 1, "hybrid": 2, "detonation": 0}
 _PROFILE_LABELS = {"v": "fluid speed $v$", "w": "enthalpy $w/w_n$", "T": "temperature $T/T_n$"}
 
@@ -218,7 +221,10 @@ def nucleation(found: Nucleation, kind: str = "action", *, ax: Axes | None = Non
 def scan(
     table: ScanTable, x: str, y: str | None = None, quantity: str = "K", *, ax: Axes | None = None
 ) -> Axes:
-    """A result over one or two columns of a scan. Points with no result are crosses."""
+    """A result over one or two columns of a scan. Points with no result are crosses.
+
+    For the "snr" over two columns, the detectable points are framed.
+    """
     from matplotlib.colors import LogNorm
 
     across, values = _numeric(table, x), _numeric(table, quantity)
@@ -247,13 +253,17 @@ def scan(
         )
         ax.figure.colorbar(dots, ax=ax, label=axis_label(quantity))
         failed = across[~solved], up[~solved]
+        if quantity == "snr" and (seen := values >= _DETECTABLE).any():
+            rings = {**many, "s": size * 1.8, "facecolors": "none", "edgecolors": COLOURS[2]}
+            ax.scatter(across[seen], up[seen], **rings, marker="s", label=f"SNR ≥ {_DETECTABLE}")
+            ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.98))
         ax.set(yscale=_scale(up, spacing=True), ylabel=axis_label(y))
     ax.set(xscale=_scale(across, spacing=True), xlabel=axis_label(x))
     if not solved.all():
         ax.scatter(*failed, **crosses)
         ax.update_datalim([(value, 1) for value in failed[0] if np.isfinite(value)], updatey=False)
         ax.autoscale_view()
-        ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.98))
+        ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2)
     return ax
 
 
@@ -273,18 +283,33 @@ def _scale(values: Array, spacing: bool = False) -> str:
     return "log" if wide and (not spacing or np.median(finite) < 0.35 * finite.max()) else "linear"
 
 
-def spectrum(spectra: Spectrum | Sequence[Spectrum], *, ax: Axes | None = None) -> Axes:
-    """One spectrum or several, such as the exact one beside the bag-model shortcut."""
+def spectrum(
+    spectra: Spectrum | Sequence[Spectrum],
+    *,
+    detector: Detector | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """One spectrum or several, with a detector's sensitivity to power laws at an SNR of 10."""
     curves = spectra if isinstance(spectra, Sequence) else [spectra]
     ax = axes(ax)
     for number, curve in enumerate(curves):
-        label = f"arXiv:{curve.template}"
+        label = label_of(curve.template)
         if curve.method == "M4":
             label += ", bag model (M4)"
-        ax.loglog(curve.frequencies, curve(curve.frequencies), **look(number), label=label)
+        f = curve.frequencies[::2]
+        ax.loglog(f, curve(f), **look(number), label=label)
     top = max(curve.peak_amplitude for curve in curves)
     peaks = [curve.peak_frequency for curve in curves]
     ax.set(xlim=(min(peaks) / 100, max(peaks) * 30), ylim=(top / 1e6, top * 3))
+    if detector:
+        f = band_of(detector)
+        reach = detector.power_law_sensitivity(f)
+        label = f"{detector.name}, {detector.years:g} yr, SNR 10".replace("$", r"\$")
+        ax.fill_between(f, reach, 1.0, color="0.88", linewidth=0, zorder=0, label=label)
+        peaks.append(f[reach.argmin()])
+        ax.set(xlim=(min(peaks) / 100, max(peaks) * 30))
+        ax.set(ylim=(min(top, reach.min()) / 1e6, max(top, reach.min()) * 100))
     ax.set(xlabel="frequency $f$ in Hz", ylabel=r"$h^2\Omega$")
-    ax.legend(frameon=False, loc="lower center", fontsize="small")
+    above = {"bbox_to_anchor": (0.5, 1), "ncols": 2, "columnspacing": 1} if detector else {}
+    ax.legend(frameon=False, loc="lower center", fontsize="x-small" if above else "small", **above)
     return ax

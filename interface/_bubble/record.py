@@ -44,7 +44,11 @@ class Bubble(BubbleQuantities, Reported):
 
 def solve_bubble(batch: Batch) -> Bubble:
     """The bubble of a batch of one, or NoSolution."""
-    run_single(batch)
+    return bubble_of(run_single(batch))
+
+
+def bubble_of(batch: Batch) -> Bubble:
+    """That of the first point, once it is solved."""
     row, transitions = first_row(batch, OF_BUBBLE), batch.transitions
     [(symmetric, broken)] = transitions.kernel_input(batch.index).equations_of_state()
     solution = Solution(

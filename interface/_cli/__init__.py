@@ -20,7 +20,8 @@ app = typer.Typer(
 for _command in (
     bubbles.solve, bubbles.compare, bubbles.kappa, bubbles.spectrum, models.phases, models.history,
     models.walls, nucleation.bounce, nucleation.nucleate,
-    algebra.derive, algebra.verify, scans.scan, scans.plot, algebra.paper, models.models,
+    nucleation.predict, algebra.derive, algebra.verify, scans.scan, scans.plot, algebra.paper,
+    models.models,
 ):  # fmt: skip
     _kind = algebra.ClaimCommand if _command is algebra.verify else None
     app.command(cls=_kind)(guarded(_command))

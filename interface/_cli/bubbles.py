@@ -133,7 +133,7 @@ def spectrum(
     template: Annotated[
         str | None,
         typer.Option(
-            "--template", metavar="ARXIV", help="2403.03723 or 1910.13125; both if left out."
+            "--template", metavar="ARXIV", help="2403.03723 and 1910.13125, or sound_shell."
         ),
     ] = None,
     bag: Annotated[bool, typer.Option("--bag", help="Add the bag-model shortcut M4.")] = False,

@@ -1,4 +1,4 @@
-"""Commands for the bounce and for nucleation."""
+"""Commands that start from the bounce."""
 
 from functools import partial
 from typing import Annotated
@@ -48,4 +48,37 @@ def nucleate(
 
     result = o.model_from(model, settings, None, v_wall, subtract, unit).nucleate(step=step)
     draw(plot, *(partial(plots.nucleation, result, kind) for kind in ("action", "false_vacuum")))
+    show(report_of(result), result.to_dict(), as_json, as_latex)
+
+
+def predict(
+    model: o.ModelName,
+    v_wall: o.Wall = None,
+    unit: o.Unit = None,
+    step: o.Step = 1,
+    settings: o.Settings = None,
+    subtract: o.Subtract = False,
+    detector: o.DetectorName = "LISA",
+    years: o.Years = 4.0,
+    no_foregrounds: o.NoForegrounds = False,
+    template: o.Template = "2403.03723",
+    g_star: o.Species = None,
+    plot: o.Plot = None,
+    as_latex: o.Latex = False,
+    as_json: o.Json = False,
+) -> None:
+    """Go from the formula to the signal-to-noise ratio in a detector."""
+    from .. import plots
+    from .._signal.detector import detector as chosen_detector
+
+    seen_by = chosen_detector(detector, years, not no_foregrounds)
+    chosen = o.model_from(model, settings, None, v_wall, subtract, unit)
+    result = chosen.predict(detector=seen_by, template=template, g_star=g_star, step=step)
+    panels = (
+        partial(plots.history, result.history),
+        partial(plots.nucleation, result.nucleation),
+        partial(plots.profile, result.bubble),
+        partial(plots.spectrum, list(result.spectra.values()), detector=seen_by),
+    )
+    draw(plot, *panels, across=2)
     show(report_of(result), result.to_dict(), as_json, as_latex)

@@ -33,6 +33,20 @@ Unit = Annotated[
 Step = Annotated[
     int, typer.Option("--step", metavar="N", help="Which first-order step, counted on cooling.")
 ]
+DetectorName = Annotated[
+    str,
+    typer.Option("--detector", metavar="NAME|FILE.csv", help="LISA, Taiji, TianQin or a noise."),
+]
+Years = Annotated[float, typer.Option("--years", metavar="X", help="The years of data.")]
+NoForegrounds = Annotated[
+    bool, typer.Option("--no-foregrounds", help="Leave out the Galaxy's foreground.")
+]
+Template = Annotated[
+    str, typer.Option("--template", metavar="NAME", help="2403.03723, 1910.13125 or sound_shell.")
+]
+Species = Annotated[
+    float | None, typer.Option("--g-star", metavar="X", help="In place of the model's own count.")
+]
 Tolerance = Annotated[
     float, typer.Option("--rtol", metavar="X", help="The relative error allowed in kappa and K.")
 ]

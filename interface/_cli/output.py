@@ -77,16 +77,17 @@ def _print_table(report: Report) -> None:
     console.Console().print(text.Text(printable(report.title), "bold"), grid)
 
 
-def draw(path: Path | None, *panels: Callable[..., Any]) -> None:
-    """Save the panels, each a function of `ax`, one above the other. No display is needed."""
+def draw(path: Path | None, *panels: Callable[..., Any], across: int = 1) -> None:
+    """Save the panels, each a function of `ax`, in rows of `across`. No display is needed."""
     if path is None:
         return
     if path.suffix.lower() not in _PICTURES:
         raise InputError(f"{path.name} is no picture file. End its name in {', '.join(_PICTURES)}.")
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(5.2, 1.2 + 2.4 * len(panels)), layout="constrained")
-    for panel, ax in zip(panels, figure.subplots(len(panels), squeeze=False)[:, 0], strict=True):
+    rows = len(panels) // across
+    figure = Figure(figsize=(0.8 + 4.4 * across, 1.2 + 2.4 * rows), layout="constrained")
+    for panel, ax in zip(panels, figure.subplots(rows, across, squeeze=False).flat, strict=True):
         panel(ax=ax)
     figure.savefig(path, dpi=200)
     say(f"Wrote {path}")

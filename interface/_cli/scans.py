@@ -56,6 +56,14 @@ def scan(
     ] = False,
     unit: o.Unit = None,
     step: o.Step = 1,
+    predict: Annotated[
+        bool, typer.Option("--predict", help="Nucleate, and go on to the bubble and the SNR.")
+    ] = False,
+    detector: o.DetectorName = "LISA",
+    years: o.Years = 4.0,
+    no_foregrounds: o.NoForegrounds = False,
+    template: o.Template = "2403.03723",
+    g_star: o.Species = None,
 ) -> None:
     """Solve many points into a CSV file."""
     from .._inputs import thread_count
@@ -63,9 +71,17 @@ def scan(
     from .._scan.job import Job
     from .._scan.run import scan_to_file
     from .._scan.table import summary
+    from .._signal.detector import detector as chosen_detector
+    from .._signal.prediction import Observation
 
+    seen = Observation.checked(
+        chosen_detector(detector, years, not no_foregrounds), template, g_star
+    )
+    if not predict and seen != Observation.checked("LISA", "2403.03723", None):
+        raise InputError("The detector and the template belong to a signal. Add --predict.")
+    nucleate = nucleate or predict
     if nucleate and T_n:
-        raise InputError("--nucleate finds T_n itself. Leave out --Tn.")
+        raise InputError("Nucleation finds T_n itself. Leave out --Tn.")
     if step != 1 and not nucleate:
         raise InputError("--step chooses what nucleates. Add --nucleate.")
     if model == _NO_MODEL:
@@ -78,7 +94,14 @@ def scan(
     else:
         chosen = setup_of(o.model_from(model, settings, T_n, v_wall, subtract, unit))
         fixed = {}
-    job = Job(chosen, _points(chosen, points, vary or []), rtol, fixed, step if nucleate else None)
+    job = Job(
+        chosen,
+        _points(chosen, points, vary or []),
+        rtol,
+        fixed,
+        step if nucleate else None,
+        seen if predict else None,
+    )
     options = {"T_n": T_n, "v_wall": v_wall, **o.assignments(settings)}
     job.refuse_fixing(name for name, value in options.items() if value is not None)
     try:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -15,11 +16,14 @@ from .._bubble.record import Bubble, solve_bubble
 from .._inputs import DEFAULT_RTOL, Given
 from .._nucleation.bounces import Bounce, model_bounce
 from .._nucleation.record import Nucleation, nucleation_of
-from .._phases.history import History, history_of
+from .._phases.history import History, history_from
 from .._phases.ranges import Phases, phases_of
 from .._pipeline.batch import Batch
+from .._pipeline.nucleation import checked_step
 from .._pipeline.phases import PHASES
 from .._pipeline.stages import run_single
+from .._signal.detector import Detector
+from .._signal.prediction import Observation, Prediction, prediction_of
 from .._sources.formulas import FreeEnergy, Pressures
 from .._sources.protocol import Source
 from .._sources.setup import Setup
@@ -220,7 +224,7 @@ class Model:
 
     def history(self) -> History:
         """Every minimum from high temperature down, and the steps of the deepest one."""
-        return history_of(setup_of(self))
+        return history_from(setup_of(self).compiled)
 
     def bounce(self, T: Given | None = None, dimension: int = 3) -> Bounce:
         """The bounce from the symmetric phase at `T`, with the exact slope of its action."""
@@ -229,6 +233,23 @@ class Model:
     def nucleate(self, v_wall: Given | None = None, *, step: int = 1) -> Nucleation:
         """Nucleation and percolation. `step` counts the first-order steps on cooling."""
         return nucleation_of(setup_of(self), self._setup.wall(v_wall), step)
+
+    def predict(
+        self,
+        v_wall: Given | None = None,
+        *,
+        detector: str | PathLike[str] | Detector = "LISA",
+        template: str = "2403.03723",
+        g_star: Given | None = None,
+        step: int = 1,
+        lifetimes: str | None = None,
+        duration: Given | None = None,
+    ) -> Prediction:
+        """From the formula to the SNR: nucleation, the bubble at T_p, and its spectrum."""
+        seen = Observation.checked(detector, template, g_star, lifetimes, duration)
+        batch = Batch.of_one(setup_of(self), {}, self._setup.wall(v_wall), DEFAULT_RTOL)
+        batch.step = checked_step(self._setup, step)
+        return prediction_of(batch, seen)
 
     def critical_temperature(self) -> float:
         """The temperature at which both phases have the same pressure."""

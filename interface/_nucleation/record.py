@@ -52,8 +52,13 @@ def cooling_of(found: Nucleation) -> tuple[Array, Array, Array]:
 def nucleation_of(setup: Setup, wall: Wall, step: int) -> Nucleation:
     batch = Batch.of_one(setup, {}, wall, DEFAULT_RTOL)
     batch.step = checked_step(setup, step)
-    run_single(batch, NUCLEATING)
-    done = batch.completed
+    return nucleation_from(run_single(batch, NUCLEATING))
+
+
+def nucleation_from(batch: Batch) -> Nucleation:
+    """That of a batch of one, once it has run."""
+    done, setup = batch.completed, batch.setup
+    assert setup
     assert done
     assert done.found.curves
     row, actions = first_row(batch, OF_NUCLEATION), done.cooling.actions

@@ -93,10 +93,8 @@ def curves_of(history: History) -> tuple[tuple[Array, Array], ...]:
 
 
 @quiet
-def history_of(setup: Setup) -> History:
-    found = setup.compiled.free_energy("history").history(
-        tuple(map(float, setup.float_values())), math.inf
-    )
+def history_from(setup: Setup) -> History:
+    found = setup.free_energy("history").history(tuple(map(float, setup.float_values())), math.inf)
     if not found.branches:
         raise NoSolution(
             f"The free energy has no minimum from T = {found.lowest:.3g} to {found.highest:.3g}. "

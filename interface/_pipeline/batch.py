@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     # Constant sound speeds are solved without importing SymPy.
     from .._sources.setup import Setup
     from ..numeric.nucleation.sequence import Completed
+    from ..numeric.thermo.phases import PhasePair
 
 # The inputs of a batch without a model.
 CONSTANT_INPUTS = ("alpha_bar", "cs2_b", "cs2_s", "psi")
@@ -54,6 +55,8 @@ class Batch:
     compiled: bool = False
     status: Array = field(init=False)
     caveats: list[Caveat] = field(init=False, default_factory=list)
+    # Both phases, if they are known beforehand.
+    pair: PhasePair | None = field(init=False, default=None)
     transitions: Transitions = field(init=False)
     index: Array = field(init=False)
     outcomes: Outcomes = field(init=False)

@@ -37,7 +37,9 @@ def _find_phases_of_model(batch: Batch, setup: Setup) -> None:
     is_new = np.concatenate([[True], (inputs[:, 1:] != inputs[:, :-1]).any(0)])
     batch.index = np.cumsum(is_new) - 1
     varied = {name: column[is_new] for name, column in batch.inputs.items()}
-    pair = (setup.compiled if batch.compiled else setup).pair(varied.pop("T_n"), varied)
+    pair = batch.pair or (setup.compiled if batch.compiled else setup).pair(
+        varied.pop("T_n"), varied
+    )
     pair.status[~valid[is_new]] = Status.BAD_INPUT
     batch.transitions = ExactTransitions(pair, batch.compiled, setup.subtract_vacuum)
 
@@ -45,7 +47,7 @@ def _find_phases_of_model(batch: Batch, setup: Setup) -> None:
 def _explain(batch: Batch) -> NoTransition:
     assert batch.setup, "Single values for constant sound speeds are checked beforehand."
     return no_transition(
-        batch.setup, batch.setup.pair(batch.inputs["T_n"]), Status(batch.status[0])
+        batch.setup, batch.pair or batch.setup.pair(batch.inputs["T_n"]), Status(batch.status[0])
     )
 
 

@@ -19,6 +19,7 @@ from .._pipeline.batch import CONSTANT_INPUTS, is_worth_compiling
 from .._pipeline.cells import numbers, walls_of
 from .._pipeline.nucleation import checked_step
 from .._pipeline.quantities import OF_BUBBLE, OF_NUCLEATION
+from .._signal.prediction import COLUMNS, Observation
 from .._sources.setup import Setup
 from ..numeric.arrays import Columns, in_order, ordered_map
 from ..numeric.errors import InputError
@@ -58,10 +59,14 @@ class Job:
         rtol: float,
         fixed: Mapping[str, float | str],
         step: int | None = None,
+        seen: Observation | None = None,
     ) -> None:
-        """With a `step`, each point nucleates in place of being solved at a given T_n."""
+        """With a `step`, each point nucleates in place of being solved at a given T_n.
+
+        It goes on to the signal if that is `seen`.
+        """
         self.setup, self.points, self._step = setup, points, step
-        self._all_results = RESULTS if step is None else tuple(OF_NUCLEATION)
+        self._all_results = RESULTS if step is None else COLUMNS if seen else tuple(OF_NUCLEATION)
         if step is not None:
             if setup is None:
                 raise InputError("Nucleation needs a model. Name one.")
@@ -85,7 +90,7 @@ class Job:
         is_heavy = bool(setup and points.count >= _HEAVY_POINTS and setup.compiled is not setup)
         compiled = is_heavy or is_worth_compiling(points.count, has_lte)
         self.solver = ChunkSolver(
-            setup, defaults, self.results, _inputs.tolerance(rtol), compiled, step
+            setup, defaults, self.results, _inputs.tolerance(rtol), compiled, step, seen
         )
         # Fixed by the job alone, so that a resumed scan repeats the same arithmetic.
         largest = 256 if setup and setup.source.searches else 4096
@@ -185,6 +190,7 @@ class Job:
             "fixed": fixed,
             "rtol": self.solver.rtol,
             **({} if self._step is None else {"nucleation_step": self._step}),
+            **(self.solver.seen.description() if self.solver.seen else {}),
             "rows": self.points.count,
             "columns": [*self.kept.values(), *self.results],
             "inputs": [self.kept[column] for column in self._inputs],

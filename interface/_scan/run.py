@@ -13,6 +13,8 @@ from .._files import csv_writing
 from .._inputs import DEFAULT_RTOL, thread_count
 from .._model.file import as_model
 from .._model.model import Model, setup_of
+from .._signal.detector import Detector
+from .._signal.prediction import Observation
 from ..numeric.errors import InputError
 from .file import ScanFile
 from .job import Job, points_of
@@ -33,6 +35,10 @@ def scan(
     progress: bool = False,
     nucleate: bool = False,
     step: int = 1,
+    predict: bool = False,
+    detector: str | PathLike[str] | Detector = "LISA",
+    template: str = "2403.03723",
+    g_star: float | None = None,
 ) -> ScanTable:
     """Solve one bubble for each row of `points`: columns, a DataFrame, or a CSV path.
 
@@ -40,9 +46,13 @@ def scan(
     None they set `alpha_bar`, `v_wall`, `cs2_b`, `cs2_s` and `psi` instead. With `output`, rows
     are written as they finish and the same call resumes. `client` is a Dask client. With
     `nucleate`, a row holds what `Model.nucleate` gives for that `step`, in place of a bubble.
+    With `predict`, it goes on to the bubble at T_p, the spectrum's peak and the `snr`.
     """
     setup = None if model is None else setup_of(as_model(model))
-    job = Job(setup, points_of(setup, points), rtol, {}, step if nucleate else None)
+    seen = Observation.checked(detector, template, g_star) if predict else None
+    job = Job(
+        setup, points_of(setup, points), rtol, {}, step if nucleate or predict else None, seen
+    )
     threads = thread_count(jobs)
     if output is not None:
         scan_to_file(job, Path(output), threads, client, progress)

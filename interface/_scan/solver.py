@@ -13,6 +13,7 @@ from .._pipeline.batch import CONSTANT_INPUTS, Batch
 from .._pipeline.cells import numbers, walls_of
 from .._pipeline.quantities import columns
 from .._pipeline.stages import NUCLEATING, SOLVING, count_caveats, run
+from .._signal.prediction import Observation, predicted_columns
 from .._sources.setup import Setup
 from ..numeric.arrays import Columns
 from ..numeric.errors import InputError
@@ -50,6 +51,7 @@ class ChunkSolver:
     rtol: float
     compiled: bool
     step: int | None = None
+    seen: Observation | None = None
 
     def __call__(self, varied: Columns) -> tuple[Columns, Caveats]:
         count = len(next(iter(varied.values())))
@@ -58,6 +60,9 @@ class ChunkSolver:
         inputs = {name: numbers(column) for name, column in given.items()}
         batch = Batch(self.setup, inputs, walls, self.rtol, self.compiled)
         batch.step = self.step or 1
+        if self.seen:
+            found, caveats = predicted_columns(batch, self.seen)
+            return {name: found[name] for name in self.results}, caveats
         run(batch, SOLVING if self.step is None else NUCLEATING)
         return columns(batch, self.results), count_caveats(batch)
 

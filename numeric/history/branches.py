@@ -151,6 +151,35 @@ def _hop(potential: Potential, runner: _Runner) -> None:
         runner.step, runner.may_hop = _HOP / 4, True
 
 
+def merged(one: Branch, other: Branch) -> Branch | None:
+    """If they share a stretch, they are one phase that was traced on both sides of a kink."""
+    shared = other.T[one.covers(other.T)]
+    if not len(shared):
+        return None
+    fields = other.states.fields[one.covers(other.T)]
+    shared = shared[length(one.at(shared).fields - fields) < 1e-7 * length(fields)]
+    if not (len(shared) and shared[-1] > shared[0] * (1 + 1e-4)):
+        return None
+    T = np.unique(np.concatenate([one.T, other.T]))
+    sides = [each.at(np.clip(T, each.T[0], each.T[-1])) for each in (one, other)]
+    depths = [
+        np.where(b.covers(T), np.nan_to_num(s.own_p, nan=-np.inf), -np.inf)
+        for b, s in zip((one, other), sides, strict=True)
+    ]
+    exists = np.flatnonzero(np.isfinite(np.max(depths, axis=0)))
+    deeper = (np.argmax(depths, axis=0) * len(T) + np.arange(len(T)))[exists]
+    states = PhaseState(*map(np.concatenate, zip(*sides, strict=True))).take(deeper)
+    coldest, hottest = min(one, other, key=lambda b: b.T[0]), max(one, other, key=lambda b: b.T[-1])
+    return Branch(
+        one.potential,
+        T[exists],
+        states,
+        coldest.has_cold_end,
+        hottest.has_hot_end,
+        [*one.kinks, *other.kinks],
+    )
+
+
 def joined(hot: Branch, cold: Branch, T: float) -> Branch | None:
     """As one phase that changes over at T, if only the kink of a mass parts the two there."""
     ends = T * np.array([1 - 1e-9, 1 + 1e-9])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..arrays import Array, quiet
 from ..thermo.minima import Minima, find_minima
 from ..thermo.potential import PhaseState, Potential, length
 from ..thermo.search import grids_from_scales
-from .branches import Branch, fallen, joined, traced
+from .branches import Branch, fallen, joined, merged, traced
 
 # Temperatures are in units of the one at which the hottest phase first has company or changes.
 _ABOVE, _SEARCHED, _FOLLOWED = 10.0, 1 / 30, 1e-3
@@ -121,6 +121,9 @@ def _branches(
 
 def _across_kinks(branches: list[Branch]) -> list[Branch]:
     """Of two minima side by side, the phase is the deeper one."""
+    for pair in combinations(branches, 2):
+        if whole := merged(*pair):
+            return _across_kinks([whole, *(each for each in branches if each not in pair)])
     for hot, cold in permutations(branches, 2):
         overlap = hot.T[0] < cold.T[-1] < hot.T[-1] and cold.T[0] < hot.T[0]
         if overlap and (T := crossing(hot, cold)) and (whole := joined(hot, cold, T)):

@@ -26,11 +26,17 @@ class Solution(NamedTuple):
     shift: float
 
 
-class _Wave:
+class Wave:
     """A smooth stretch from the wall on, integrated again with dense output, in s = ln(boost)."""
 
     def __init__(
-        self, phase: EquationOfState, v_wall: float, x: float, boost: float, last: float
+        self,
+        phase: EquationOfState,
+        v_wall: float,
+        x: float,
+        boost: float,
+        last: float,
+        rtol: float,
     ) -> None:
         from scipy.integrate import solve_ivp
 
@@ -38,11 +44,23 @@ class _Wave:
             rate = rates(phase, v_wall, math.exp(s), complex(*point))[0]
             return rate.real, rate.imag
 
+        rough = rtol > 1e-10
         self._v_wall, self._span = v_wall, (math.log(boost), math.log(last))
         self._dense = solve_ivp(
             slopes, self._span, (0.0, x), "DOP853", dense_output=True,
-            rtol=1e-12, atol=1e-14 * min(v_wall, 1 - v_wall), first_step=None, max_step=0.5,
+            rtol=rtol, atol=rtol / 100 * min(v_wall, 1 - v_wall), max_step=1 if rough else 0.5,
         ).sol  # fmt: skip
+
+    @property
+    def depth(self) -> float:
+        """How far ln(boost) falls."""
+        return self._span[0] - self._span[1]
+
+    def below_wall(self, fall: Array) -> tuple[Array, Array, Array]:
+        """xi, v and x where ln(boost) has fallen by that much."""
+        s = self._span[0] - fall
+        offset, x = self._dense(s)
+        return self._v_wall + offset, 1 / (1 + np.exp(-s)), x
 
     def nodes(self) -> Array:
         """Values of xi that are dense where v or xi changes fast."""
@@ -64,18 +82,24 @@ class _Wave:
 class Fluid:
     """The fluid moves from xi = `tail` to `front`."""
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Solution, rtol: float = 1e-12, faintest: float = 0.0) -> None:
+        """Speeds below `faintest` times that at the wall are left out."""
         self._solution = solution
         symmetric, broken, wall = solution.symmetric, solution.broken, solution.wall
         self.rarefaction = self.shell = None
         self.tail = self.front = wall.v_wall
         if wall.boost_minus > 0:
-            last = 1e-15 * min(wall.boost_minus, 1.0)
-            self.rarefaction = _Wave(broken, wall.v_wall, wall.x_minus, wall.boost_minus, last)
+            last = max(faintest, 1e-15) * min(wall.boost_minus, 1.0)
+            self.rarefaction = Wave(broken, wall.v_wall, wall.x_minus, wall.boost_minus, last, rtol)
             self.tail = float(self.rarefaction.nodes().min())
         if wall.mode != DETONATION and wall.boost_plus > wall.boost_shock:
-            self.shell = _Wave(
-                symmetric, wall.v_wall, wall.x_plus, wall.boost_plus, wall.boost_shock
+            self.shell = Wave(
+                symmetric,
+                wall.v_wall,
+                wall.x_plus,
+                wall.boost_plus,
+                max(wall.boost_shock, faintest * min(wall.boost_plus, 1.0)),
+                rtol,
             )
             self.front = wall.xi_shock
 

@@ -12,13 +12,13 @@ from ..arrays import Number
 
 
 class SoundWaves(NamedTuple):
-    """`T` is in GeV, `beta_over_H` and `g_star` hold at that temperature."""
+    """`separation` is H R_*, the spacing of bubbles in Hubble lengths. `T` is in GeV."""
 
     K: float
     v_wall: float
     sound_speed: float
     thickness: float
-    beta_over_H: float
+    separation: float
     g_star: float
     T: float
 
@@ -27,19 +27,24 @@ class SoundWaves(NamedTuple):
         return max(self.v_wall, self.sound_speed)
 
     @property
-    def separation(self) -> float:
-        """H R_*, the mean distance between bubbles in Hubble lengths."""
-        return (8 * math.pi) ** (1 / 3) * self.front_speed / self.beta_over_H
-
-    @property
     def redshift(self) -> float:
         """The factor by which frequencies differ from those of 100 GeV and 100 species."""
         return self.T / 100 * (self.g_star / 100) ** (1 / 6)
 
+    @property
+    def frequency(self) -> float:
+        """Today's, in Hz, of a wave as long as the bubbles are apart."""
+        return 16.5e-6 * self.redshift / self.separation
+
+    @property
+    def dilution(self) -> float:
+        """h^2 Omega today, over the share of the energy at the transition."""
+        return 1.64e-5 * (100 / self.g_star) ** (1 / 3)
+
     def power(self, K: float) -> float:
         """h^2 F K^2 (H R_*) (H tau), with the waves lasting until shocks form or a Hubble time."""
         lifetime = min(1.0, self.separation / math.sqrt(0.75 * K))
-        return 1.64e-5 * (100 / self.g_star) ** (1 / 3) * K**2 * self.separation * lifetime
+        return self.dilution * K**2 * self.separation * lifetime
 
 
 class Curve(NamedTuple):
@@ -63,7 +68,7 @@ def single_break(waves: SoundWaves) -> Curve:
 
 def double_break(waves: SoundWaves) -> Curve:
     """arXiv:2403.03723. Its K is 0.6 of a single bubble's."""
-    hubble = 16.5e-6 * waves.redshift / waves.separation
+    hubble = waves.frequency
     low, high = 0.2 * hubble, 0.5 * hubble * waves.front_speed / waves.thickness
     ratio = high / low
     # The integral of the shape over ln f, by partial fractions.

@@ -117,11 +117,12 @@ def outcome(seed):
         assert len(found) > 1, "a spurious minimum"
     elif status == "above_critical":
         assert not last or not last.symmetric.T_min < T_n, "swapped phases"
+    assert len(steps) < 5, "a kink as a step"
     return "".join(str(step.order) for step in steps), status
 
 
 @pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 48, 315, 324, 355])
 def test_the_history_agrees_with_the_grid(seed):
     orders, status = outcome(seed)
     assert orders
