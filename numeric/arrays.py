@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import numpy as np
@@ -45,11 +47,30 @@ def ordered_map(
     if threads == 1:
         yield from map(function, items)
         return
-    pool = ThreadPoolExecutor(threads)
+    # Unlike a pool's threads, these do not keep Ctrl-C waiting, as for a compiler.
+    tasks: SimpleQueue[tuple[Future[_Result], _Item] | None] = SimpleQueue()
+    stopped = threading.Event()
+
+    def work() -> None:
+        while (task := tasks.get()) and not stopped.is_set():
+            try:
+                task[0].set_result(function(task[1]))
+            except BaseException as error:
+                task[0].set_exception(error)
+
+    def submitted(item: _Item) -> Future[_Result]:
+        future: Future[_Result] = Future()
+        tasks.put((future, item))
+        return future
+
+    for _ in range(threads):
+        threading.Thread(target=work, daemon=True).start()
     try:
-        yield from in_order((pool.submit(function, item) for item in items), 2 * threads)
+        yield from in_order(map(submitted, items), 2 * threads)
     finally:
-        pool.shutdown(cancel_futures=True)
+        stopped.set()
+        for _ in range(threads):
+            tasks.put(None)
 
 
 def in_order(futures: Iterable[Future[_Result]], ahead: int) -> Iterator[_Result]:

@@ -20,6 +20,7 @@ from ..numeric.errors import InputError, NoSolution
 from ..numeric.hydro.precise import solver as precise
 from ..numeric.hydro.shortcuts import shortcuts
 from ..numeric.hydro.walls import WallRule
+from ..numeric.special.thermal import PRECISION_LOCK
 from ..numeric.status import Status
 from ..symbolic.codegen.bridge import precise_pressure, precise_value
 from ..symbolic.model.theory import Theory
@@ -99,7 +100,7 @@ def precise_kappa(
         "cs2_s": cs2_s,
         "psi": 1 if psi is None else psi,
     }
-    with mp.workdps(precise.working_digits(digits)):
+    with PRECISION_LOCK, mp.workdps(precise.working_digits(digits)):
         phases = precise.power_laws(*(_number(name, value) for name, value in inputs.items()))
         guess = solution_of(bubble).wall
         if psi is not None:
@@ -127,7 +128,7 @@ def precise_solution(setup: Setup, bubble: Bubble, digits: int) -> PreciseBubble
                 "none. Leave out the digits; the float result states its own error."
             )
         pressures = (derived.symmetric.p, derived.broken.p)
-    with mp.workdps(precise.working_digits(digits)):
+    with PRECISION_LOCK, mp.workdps(precise.working_digits(digits)):
         T_n = precise_value(setup.defaults["T_n"])
         values = [precise_value(setup.values[name]) for name in source.parameters]
         symmetric, broken = (_phase(source.theory, p, values, T_n) for p in pressures)
@@ -140,7 +141,7 @@ def precise_comparison(setup: Setup, floats: Comparison, digits: int) -> Compari
     """The comparison with each K as text of `digits` digits."""
     exact = precise_solution(setup, floats.bubble, digits).values
     K = {"M1": exact["K"]}
-    with mp.workdps(precise.working_digits(digits)):
+    with PRECISION_LOCK, mp.workdps(precise.working_digits(digits)):
         for name, (alpha, cs2_b, cs2_s, prefactor) in shortcuts(exact, mp.mpf(1) / 3).items():
             K[name] = (
                 floats[name]

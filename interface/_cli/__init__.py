@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from typing import Annotated
 
 import typer
 
 from .. import __version__
+from ..numeric.jit import is_compiling
 from . import algebra, bubbles, models, nucleation, scans
 from .output import guarded
 
@@ -49,4 +52,11 @@ def _overview(
 
 
 def main() -> None:
-    app(prog_name="pseudotrace")
+    try:
+        app(prog_name="pseudotrace")
+    except SystemExit as ending:
+        if is_compiling():
+            # After Ctrl-C. An orderly exit would pull the libraries from under the compiler.
+            sys.stderr.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 1)
+        raise

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import os
 import sys
 import warnings
 from collections.abc import Callable
@@ -21,6 +22,16 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
+def _flush_output(has_failed: bool = False) -> None:
+    """What cannot be written is dropped, or Python would fail on it again at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not has_failed:
+            raise
+
+
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
     """Turn our errors into a message and an exit status, and warnings into one message each."""
 
@@ -34,14 +45,19 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             with warnings.catch_warnings():
                 warnings.simplefilter("always", PseudotraceWarning)
                 warnings.showwarning = lambda message, *_, **__: once(f"Warning: {message}")
-                command(**arguments)
+                try:
+                    command(**arguments)
+                finally:
+                    _flush_output()
         except BrokenPipeError:
-            raise
+            # The reader has all that it wants. This is the status of a shell's own programs then.
+            _flush_output(has_failed=True)
+            raise typer.Exit(141) from None
         except (InputError, NoSolution, OSError) as error:
             no_solution = isinstance(error, NoSolution) and not isinstance(error, InputError)
             advice = " Check the path and the free space." if isinstance(error, OSError) else ""
             say(f"{'No solution' if no_solution else 'Error'}: {error}{advice}")
-            if arguments.get("as_json"):
+            if arguments.get("as_json") and not isinstance(error, OSError):
                 print_json({"status": getattr(error, "status", "bad_input"), "message": str(error)})
             raise typer.Exit(1 if no_solution else 2) from None
 

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
+from .. import _inputs
 from ..numeric.errors import InputError
 from .encoding import encoding_of
 
@@ -36,6 +37,9 @@ _NUMBER = re.compile(
     r"(?:(?:[eEdDqQ]|\*\^|\s*[*×x]\s*10\^)\(?([+-]?[0-9]+)\)?|(?<=[0-9]{4})([+-][0-9]{3}))?"
 )
 _SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|NV|[A-Z/0]{3,}[!?])")
+_UNIT = re.compile(
+    r"\[.*\]|\([^0-9]*\)|(?:1/)?[kmμMGTP]?(?:eV|Hz)\S{0,6}|c|none|unitless|dimensionless"
+)
 _RATIO = re.compile(r"([+-]?[0-9]{1,30})/([1-9][0-9]{0,30})")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -81,7 +85,19 @@ class CsvFile:
         self.path, self._encoding = path, encoding_of(path)
         self._header_line, self._delimiter, self.header = self._find_header(is_known, expected)
         self._numeric = [n for n, name in enumerate(self.header) if is_known(name)]
+        self._skip_units()
         self.decimal_comma, self.row_count = self._survey()
+
+    def _skip_units(self) -> None:
+        line, cells = next(self.rows(), (0, []))
+        known = [cells[column] for column in self._numeric] if cells else []
+        if any(map(_UNIT.fullmatch, known)) and all(
+            _UNIT.fullmatch(c) or c in ("", "-", "1") for c in known
+        ):
+            self._header_line = line
+            _inputs.warn(
+                f"Line {line} of {self.path} holds units. It is skipped, and nothing is converted."
+            )
 
     def _lines(self) -> Iterator[str]:
         with self.path.open(encoding=self._encoding) as file:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = path.read_text(encoding_of(path))
     plain = text.translate({0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None, 0x1A: None})
     try:
-        return tomllib.loads(_PIECES.sub(_as_toml, plain))
+        return tomllib.loads(_PIECES.sub(_as_toml, plain), parse_float=_exact)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
@@ -35,6 +36,13 @@ def read_toml(path: Path) -> dict[str, Any]:
             f"This is not valid TOML: {error}. Put formulas, and keys with unusual characters, "
             "in single quotes."
         ) from None
+
+
+def _exact(decimal: str) -> float | str:
+    """Text, where a double would lose digits."""
+    decimal = decimal.replace("_", "")
+    value = float(decimal)
+    return value if "n" in decimal or Decimal(repr(value)) == Decimal(decimal) else decimal
 
 
 def _as_toml(match: re.Match[str]) -> str:

@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..numeric.errors import InputError
 from ..symbolic.language.keys import read_key
-from ..symbolic.language.limits import substitute
+from ..symbolic.language.limits import deep_recursion, substitute
 from ..symbolic.language.parser import Formula
 from ..symbolic.language.scope import Role, Scope
 from ..symbolic.language.vocabulary import T
@@ -22,6 +22,7 @@ from .model import Model, setup_of
 from .parts import Key
 
 
+@deep_recursion()
 def parse(formula: Formula, names: Iterable[Key] | Model = ()) -> sp.Expr:
     """A formula as a SymPy expression whose symbols carry no assumptions.
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import sympy as sp
 
 from .._pipeline.quantities import SYMBOLS
+from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.parser import Formula, Relation
 from ..symbolic.model.presentation import style_of
 from ..symbolic.printing.brackets import alternated
@@ -18,6 +19,7 @@ from .model import Model, setup_of
 from .parts import Key, latex_symbols
 
 
+@deep_recursion()
 def latex(
     item: object,
     *,

@@ -32,6 +32,7 @@ from ..numeric.errors import InputError, NoSolution
 from ..numeric.hydro.speed_ranges import WallSpeedRange, wall_speed_ranges
 from ..numeric.hydro.walls import Wall, WallRule
 from ..numeric.status import Status
+from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.parser import Formula
 from . import parts
 from .notebook import model_html
@@ -177,6 +178,7 @@ class Model:
         names = parts.by_symbol("values", listed, self._source.parameters)
         return setup_of(model).derive([parts.parameter_name(self._setup.theory, n) for n in names])
 
+    @deep_recursion()
     def export(self, language: str) -> str:
         """Stand-alone functions for this model, in "python", "c" or "mathematica"."""
         from ..symbolic.export.languages import exported
@@ -195,6 +197,7 @@ class Model:
         """
         return solve_bubble(self._one_point(T_n, self._setup.wall(v_wall), rtol))
 
+    @deep_recursion()
     def solve_precisely(
         self, T_n: Given | None = None, v_wall: Given | None = None, *, digits: int = 30
     ) -> PreciseBubble:

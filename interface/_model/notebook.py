@@ -8,8 +8,10 @@ import sympy as sp
 
 from .._display.report import Report
 from .._sources.setup import Setup
+from ..symbolic.language.limits import deep_recursion
 
 
+@deep_recursion()
 def model_html(setup: Setup, parameters: Mapping[str, float | None]) -> str:
     from ..symbolic.model.presentation import model_equations, style_of
     from ..symbolic.printing.latex import Style

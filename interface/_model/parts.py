@@ -11,6 +11,7 @@ from .. import _inputs
 from ..numeric.errors import InputError
 from ..numeric.thermo.phases import SIDES
 from ..symbolic.language import keys, names
+from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.parser import Formula
 from ..symbolic.language.scope import Scope
 from ..symbolic.language.vocabulary import T
@@ -44,6 +45,7 @@ def by_symbol(where: str, given: Named, known: Container[str] = ()) -> dict[sp.S
     return found
 
 
+@deep_recursion()
 def theory_of(
     formulas: Mapping[str, Formula],
     fields: Key | Iterable[Key],
@@ -105,6 +107,7 @@ def parameter_name(theory: Theory | None, name: sp.Symbol) -> str:
     return _inputs.one_of("parameter", name.name, map(str, theory.parameters if theory else ()))
 
 
+@deep_recursion()
 def initial_values(theory: Theory, parameters: Named) -> dict[str, sp.Expr]:
     """Values for a new model. A spare one is an error only where it looks like a misspelling."""
     known = {*theory.scope.bare, *map(str, theory.parameters)}

@@ -7,11 +7,14 @@ import json
 import os
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
+from .. import _inputs
 from .._files.csv_writing import cells, encoded, header, lines
+from .._files.locking import try_lock
 from ..numeric.arrays import Columns
 from ..numeric.errors import InputError
 from .job import Job
@@ -22,6 +25,7 @@ _DIFFERENCES = {
     "rtol": "tolerance",
     "points": "points",
     "columns": "columns",
+    **dict.fromkeys(("nucleation_step", "detector", "template", "g_star"), "settings"),
 }
 
 
@@ -47,6 +51,10 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
         draft.unlink(missing_ok=True)
 
 
+def _foreign(path: Path) -> InputError:
+    return InputError(f"{path} exists and is not from a scan. Move it, or choose another output.")
+
+
 class ScanFile:
     """Open for one job. `pending` yields the chunks that the file still lacks."""
 
@@ -54,6 +62,7 @@ class ScanFile:
         self._path, self._job = path, job
         self._record = {**job.metadata(), "points": self._fingerprint()}
         self.statuses: Counter[str] = Counter()
+        self._earlier: dict[str, Any] | None = None
 
     def _fingerprint(self) -> str:
         digest = hashlib.sha256()
@@ -64,29 +73,61 @@ class ScanFile:
                 )
         return digest.hexdigest()
 
-    def opened(self) -> IO[bytes]:
+    @contextmanager
+    def opened(self) -> Iterator[IO[bytes]]:
+        """Locked, from before the record is read until the scan ends."""
         path = self._path
-        earlier = read_record(path)
-        has_rows = path.exists() and (path.is_dir() or path.stat().st_size > 0)
-        if earlier is None and (has_rows or record_path(path).exists()):
-            taken = path if has_rows else record_path(path)
-            raise InputError(
-                f"{taken} exists and is not from a scan. Move it, or choose another output."
-            )
-        if earlier is not None and has_rows:
-            changed = [
-                word for key, word in _DIFFERENCES.items() if earlier.get(key) != self._record[key]
-            ]
-            if not describes(earlier.get("model"), self._job.setup):
-                changed.insert(0, "model")
-            if changed:
-                raise InputError(
-                    f"{path} holds a scan with different {' and '.join(changed)}. Choose another "
-                    "output, or delete that file to start again."
+        if path.is_dir() or (record_path(path).exists() and read_record(path) is None):
+            raise _foreign(path if path.is_dir() else record_path(path))
+        if not path.exists():
+            path.touch()
+        with path.open("r+b") as file:
+            try:
+                is_ours = try_lock(file)
+            except OSError:
+                is_ours = True
+                _inputs.warn(
+                    f"{path} cannot be locked here. Make sure that no other scan writes to it."
                 )
-        else:
-            write_record(path, self._record)
-        return path.open("r+b" if has_rows else "w+b")
+            if not is_ours:
+                raise InputError(
+                    f"Another scan is writing to {path}. Wait for it to end, or give each job "
+                    f"its own output."
+                )
+            if path.stat().st_size:
+                self._resume()
+            else:
+                write_record(path, self._record)
+            yield file
+
+    def _resume(self) -> None:
+        path, earlier = self._path, read_record(self._path)
+        if earlier is None:
+            raise _foreign(path)
+        changed = [
+            w for key, w in _DIFFERENCES.items() if earlier.get(key) != self._record.get(key)
+        ]
+        if not describes(earlier.get("model"), self._job.setup):
+            changed.insert(0, "model")
+        if changed:
+            raise InputError(
+                f"{path} holds a scan with different "
+                f"{' and '.join(dict.fromkeys(changed))}. Choose "
+                "another output, or delete that file to start again."
+            )
+        self._earlier = earlier
+
+    def _note_version(self) -> None:
+        """Before rows are added to those of another release."""
+        if self._earlier is None:
+            return
+        versions = self._earlier.get("versions") or [self._earlier.get("version")]
+        if versions[-1] != (ours := self._record["version"]):
+            _inputs.warn(
+                f"{self._path} was begun by version {versions[0]}, and {ours} goes on with it. "
+                f"Its record names both."
+            )
+            write_record(self._path, {**self._earlier, "versions": [*versions, ours]})
 
     def pending(self, file: IO[bytes]) -> Iterator[Columns]:
         """Check the rows that are there, and leave `file` at the end of the last whole chunk."""
@@ -103,6 +144,7 @@ class ScanFile:
                 found, results = file.read(len(own)), file.readline()
                 self._require(own.startswith(found))
                 if not results.endswith(b"\n"):
+                    self._note_version()
                     file.truncate(file.seek(start))
                     return chain([chunk], chunks)
                 self._require(results.count(b",") == len(self._job.results) - 1)

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-import pickle
 import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,12 +19,13 @@ from .._pipeline.nucleation import checked_step
 from .._pipeline.quantities import OF_BUBBLE, OF_NUCLEATION
 from .._signal.prediction import COLUMNS, Observation
 from .._sources.setup import Setup
-from ..numeric.arrays import Columns, in_order, ordered_map
+from ..numeric.arrays import Columns, ordered_map
 from ..numeric.errors import InputError
 from ..numeric.hydro.walls import WallRule
 from ..symbolic.language.names import suggestion
+from .cluster import solved_on
 from .points import ColumnPoints, FilePoints, Points
-from .solver import Caveats, ChunkSolver, input_name, solve_on_worker
+from .solver import Caveats, ChunkSolver, input_name
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -218,10 +217,7 @@ class Job:
         self, chunks: Iterator[Columns], threads: int, client: Client | None
     ) -> Iterator[tuple[Columns, Caveats]]:
         if client is not None:
-            submit = partial(client.submit, solve_on_worker, pickle.dumps(self.solver), pure=False)
-            return in_order(
-                map(submit, chunks), ahead=max(4 * sum(client.nthreads().values()), 256)
-            )
+            return solved_on(client, self.solver, chunks)
         if self.setup:
             self.setup.source.prepare()
         return ordered_map(self.solver, chunks, threads if self.solver.compiled else 1)

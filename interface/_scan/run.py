@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from os import PathLike
@@ -16,6 +17,7 @@ from .._model.model import Model, setup_of
 from .._signal.detector import Detector
 from .._signal.prediction import Observation
 from ..numeric.errors import InputError
+from ..symbolic.language.limits import deep_recursion
 from .file import ScanFile
 from .job import Job, points_of
 from .table import ScanTable, joined, read_scan
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 
+@deep_recursion()
 def scan(
     model: Model | str | PathLike[str] | None,
     points: Any,
@@ -66,6 +69,7 @@ def scan(
     return ScanTable(joined(metadata["columns"], parts), metadata)
 
 
+@deep_recursion()
 def scan_to_file(
     job: Job, path: Path, threads: int, client: Client | None, progress: bool
 ) -> Counter[str]:
@@ -92,6 +96,19 @@ def scan_to_file(
 def _progress_bar(shown: bool, total: int, done: int) -> Iterator[Callable[[int], None]]:
     if not shown:
         yield lambda rows: None
+        return
+    if "ipykernel" in sys.modules:
+        # A notebook shows a bar only with ipywidgets, but it does rewrite a line.
+        counts = [done]
+
+        def advance(rows: int) -> None:
+            counts[0] += rows
+            print(
+                f"\r{counts[0]:,} of {total:,} points", end="\n" * (counts[0] == total), flush=True
+            )
+
+        advance(0)
+        yield advance
         return
     from rich import console, progress
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import pickle
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -65,13 +63,3 @@ class ChunkSolver:
             return {name: found[name] for name in self.results}, caveats
         run(batch, SOLVING if self.step is None else NUCLEATING)
         return columns(batch, self.results), count_caveats(batch)
-
-
-def solve_on_worker(pickled_solver: bytes, varied: Columns) -> tuple[Columns, Caveats]:
-    return _unpickled(pickled_solver)(varied)
-
-
-@lru_cache(maxsize=2)
-def _unpickled(pickled_solver: bytes) -> ChunkSolver:
-    """A worker derives the model once, however many chunks it gets."""
-    return pickle.loads(pickled_solver)

@@ -23,7 +23,12 @@ from .file import read_record, write_record
 from .job import FORMAT
 
 _SHOWN_ROWS = 10
-_TELLING_COLUMNS = ({"status", "mode", "K", "kappa"}, {"status", "T_p", "beta_over_H"})
+# What a table shows, for each kind of scan.
+_HEADLINES = (
+    ("status", "T_p", "beta_over_H", "K", "peak_amplitude", "snr"),
+    ("status", "mode", "K", "kappa"),
+    ("status", "T_p", "beta_over_H"),
+)
 _NUMERIC = set(SYMBOLS)
 _LOSSY = re.compile(r"0\d|-?\d{17,}$|.*_")
 
@@ -62,7 +67,8 @@ class ScanTable(Reported):
         write_record(Path(path), self.metadata)
 
     def _report(self) -> Report:
-        shown = [*self.metadata.get("inputs", ()), "status", "mode", "K", "kappa"]
+        results = next(each for each in _HEADLINES if set(each) <= self.keys())
+        shown = [*self.metadata.get("inputs", ()), *results]
         rows = zip(*(self[name][:_SHOWN_ROWS].tolist() for name in shown), strict=True)
         title = summary(Counter(self["status"].tolist()))
         if len(self) > _SHOWN_ROWS:
@@ -92,6 +98,8 @@ def read_scan(path: str | PathLike[str]) -> ScanTable:
         raise InputError(
             f"{path} has format {record['format']!r}, and we read {FORMAT}. Upgrade pseudotrace."
         )
+    # The limit on a cell's length is the whole process's, so it is put back.
+    limit = csv.field_size_limit(2**31 - 1)
     try:
         with open(path, newline="", encoding="utf-8-sig") as file:
             # A line with no end was cut off while it was written.
@@ -106,7 +114,9 @@ def read_scan(path: str | PathLike[str]) -> ScanTable:
         raise InputError(
             f"Cannot read {path} as a scan ({error}). Give the file that scan wrote."
         ) from None
-    if not any(needed <= set(names) for needed in _TELLING_COLUMNS):
+    finally:
+        csv.field_size_limit(limit)
+    if not any(set(needed) <= set(names) for needed in _HEADLINES):
         raise InputError(f"{path} lacks the columns of a scan. Give the file that scan wrote.")
     columns = {
         name: _typed([c for part in parts for c in part.pop(name)])
@@ -114,11 +124,8 @@ def read_scan(path: str | PathLike[str]) -> ScanTable:
         if name not in _NUMERIC
     }
     columns.update(joined([name for name in names if name in _NUMERIC], parts))
-    columns["mode"] = (
-        columns["mode"]
-        if columns["mode"].dtype == object
-        else np.full(len(columns["mode"]), "", object)
-    )
+    if "mode" in columns and columns["mode"].dtype != object and "K" in columns:
+        columns["mode"] = np.full(len(columns["mode"]), "", object)
     table = ScanTable({name: columns[name] for name in names}, record)
     if len(table) != record.get("rows", len(table)):
         _inputs.warn(

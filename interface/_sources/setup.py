@@ -18,6 +18,7 @@ from ..numeric.hydro.walls import Wall
 from ..numeric.thermo.phases import PhasePair
 from ..numeric.thermo.search import transition_temperature
 from ..symbolic.language import names
+from ..symbolic.language.limits import deep_recursion
 from ..symbolic.model.theory import Theory
 from ..symbolic.printing.text import to_text
 from .formulas import Formulas, FreeEnergy
@@ -134,6 +135,7 @@ class Setup:
 
         return Derivation(self.formulas("derive").theory, self.placement())
 
+    @deep_recursion()
     def derive(self, numbers: Sequence[str] = ()) -> Thermodynamics:
         """The parameters named in `numbers` are replaced by their values."""
         from ..symbolic.derivation.values import in_decimals, with_values

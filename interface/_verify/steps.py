@@ -14,6 +14,7 @@ from .._model.file import as_model
 from .._model.model import Model, setup_of
 from .._sources.setup import Setup
 from ..numeric.errors import InputError
+from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.names import suggestion
 from ..symbolic.language.parser import Relation
 from ..symbolic.language.scope import Scope
@@ -73,6 +74,7 @@ class VerifiedSteps:
         return self._sheet.html() + f"<p><b>{inert_html(self.verdict)}</b></p>"
 
 
+@deep_recursion()
 def verify_file(
     path: str | PathLike[str],
     model: Model | str | PathLike[str] | None = None,

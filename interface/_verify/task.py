@@ -13,6 +13,7 @@ from .._phases.ranges import positions
 from .._sources.setup import Setup
 from ..numeric.errors import InputError, NoSolution
 from ..symbolic.language.analysis import INFINITY, Bound, OrderOf
+from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.names import suggestion
 from ..symbolic.language.parser import Relation, parse
 from ..symbolic.language.vocabulary import T
@@ -28,7 +29,8 @@ _NEVER_ZERO = {T, *map(sp.Symbol, ("w_s", "w_b", "cs2_s", "cs2_b", "psi"))}
 
 
 def verdicts_on(statement: Statement, setup: Setup | None) -> Iterator[Verdict]:
-    return _about_model(statement, setup) if setup else _on_its_own(statement)
+    with deep_recursion():
+        yield from _about_model(statement, setup) if setup else _on_its_own(statement)
 
 
 def _names(relations: Sequence[Relation]) -> set[sp.Symbol]:

@@ -15,6 +15,7 @@ from .._model.model import Model, setup_of
 from .._sources.setup import Setup
 from ..numeric.errors import InputError
 from ..symbolic.language.claim_scope import claim_scope
+from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.parser import Relation, parse_relations
 from ..symbolic.language.scope import Scope
 from ..symbolic.proof.claims import Verdict
@@ -28,6 +29,7 @@ Claim: TypeAlias = "str | sp.Rel"
 Claims: TypeAlias = "Claim | Iterable[Claim] | None"
 
 
+@deep_recursion()
 def verify(
     claim: Claim,
     model: Model | str | PathLike[str] | None = None,

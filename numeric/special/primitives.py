@@ -5,7 +5,7 @@ Generated code reaches nothing but the object it is handed, so one program serve
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import threading
 from functools import partial
 
 import mpmath as mp
@@ -26,7 +26,15 @@ def _only_real(value: Number) -> Number:
     return np.where(value.imag == 0, value.real, np.nan) if np.iscomplexobj(value) else value
 
 
-def _through_mpmath(function: Callable[..., Number], *arguments: Number) -> Number:
+_OWN = threading.local()
+
+
+def _through_mpmath(name: str, *arguments: Number, **options: int) -> Number:
+    """In a context of this thread's own, since mpmath's usual one has one precision for all."""
+    if not hasattr(_OWN, "context"):
+        _OWN.context = mp.MPContext()
+    function = partial(getattr(_OWN.context, name), **options)
+
     def one(*numbers: Number) -> complex:
         try:
             return complex(function(*numbers)) if np.isfinite(numbers).all() else np.nan
@@ -77,7 +85,7 @@ class Floats:
 
     def polylog(self, order: Number, z: Number) -> Number:
         # At z = 1, a vanishing mass, the low orders diverge but their factors vanish.
-        return _through_mpmath(mp.polylog, order, np.where(z == 1, 1 - 1e-16, z))
+        return _through_mpmath("polylog", order, np.where(z == 1, 1 - 1e-16, z))
 
     def sech(self, x: Number) -> Number:
         return 1 / np.cosh(x)
@@ -114,7 +122,7 @@ class Floats:
     coupling = staticmethod(spectral.coupling)
 
     def zeta(self, s: Number, derivative: int) -> Number:
-        return _through_mpmath(partial(mp.zeta, derivative=derivative), s)
+        return _through_mpmath("zeta", s, derivative=derivative)
 
 
 class RealFloats(Floats):

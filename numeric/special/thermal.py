@@ -60,7 +60,7 @@ def precise_thermal_function(y: Number, fermion: bool) -> tuple[Number, Number, 
     if mp.im(y) != 0 or mp.re(y) < MOST_NEGATIVE:
         return mp.nan, mp.nan, mp.nan
     digits = max(mp.mp.dps, _FLOAT_DIGITS) + 10
-    with mp.workdps(digits):
+    with PRECISION_LOCK, mp.workdps(digits):
         point = np.array([mp.re(y) or mp.mpf(10) ** (-4 * digits)], dtype=object)
         values: Number
         if point[0] > SERIES_UP_TO:

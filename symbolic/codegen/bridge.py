@@ -16,7 +16,7 @@ from ...numeric.machine.instructions import Code
 from ...numeric.special.primitives import Floats, Precise, RealFloats
 from ...numeric.thermo.evaluation import NUDGE, Entries, Evaluator
 from ...numeric.thermo.potential import Potential
-from ..language.limits import size
+from ..language.limits import deep_recursion, size
 from ..language.vocabulary import T
 from ..model.theory import Point, Theory
 from ..printing.text import to_text
@@ -69,6 +69,7 @@ def _as_float(number: sp.Expr) -> Number:
     return np.complex128(value) if value.imag else np.float64(value.real)
 
 
+@deep_recursion()
 def potentials(theory: Theory, stationary: Sequence[Point] = ()) -> list[Potential]:
     """The free energy, or minus each of the two pressures, with parameters as arguments."""
     terms = [_terms(theory, formula) for formula in theory.formulas]
@@ -152,6 +153,7 @@ def _described(radicand: sp.Expr) -> str:
     return to_text(sp.numer(radicand))[:80] if size(radicand) < 200 else "a long expression"
 
 
+@deep_recursion()
 def term_at_fault(theory: Theory, values: Values, T: float, fields: Array) -> str:
     """The first part of the free energy that has no finite value or derivative at a point."""
     tape = Tape(theory.variables, theory.parameters, theory.definitions)
@@ -165,6 +167,7 @@ def term_at_fault(theory: Theory, values: Values, T: float, fields: Array) -> st
     return "the sum of its terms"
 
 
+@deep_recursion()
 def field_values(theory: Theory, points: Sequence[Point]) -> Callable[..., Array]:
     """A function of (values, T) that gives an array over temperatures, points and fields."""
     tape = Tape([T], theory.parameters, theory.definitions, differentiate=False)
@@ -189,6 +192,7 @@ def _point_finder(theory: Theory, points: Sequence[Point]) -> Callable[..., Arra
     return find
 
 
+@deep_recursion()
 def precise_pressure(theory: Theory, pressure: sp.Expr) -> Callable[..., list[Number]]:
     """A function of (values, T) that gives p, dp/dT and d2p/dT2 in mpmath."""
     tape = Tape([T], theory.parameters, theory.definitions)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from ...numeric.errors import InputError
+from ..language.limits import deep_recursion
 from ..language.names import suggestion
 from ..language.parser import Relation
 from ..language.typed_order import TypedOrder
@@ -76,6 +77,7 @@ class Thermodynamics:
     surface_tension: sp.Expr | None = None
     assumptions: tuple[sp.Expr, ...] = ()
 
+    @deep_recursion()
     def expand(self, quantity: str, small: str = "1/T", order: int = 2) -> Series:
         """A printed name, or a formula in them, as a series in a parameter or in "1/T".
 

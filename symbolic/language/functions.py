@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.numbers import NumberSymbol
 from sympy.core.singleton import Singleton
 
-from ...numeric.special.thermal import precise_thermal_function, thermal_function
+from ...numeric.special.thermal import PRECISION_LOCK, precise_thermal_function, thermal_function
 
 
 class GlaisherConstant(NumberSymbol, metaclass=Singleton):
@@ -157,7 +157,7 @@ class ThermalFunction(sp.Function):
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not self.args[0].is_number:
             return None
-        with mp.workprec(prec + 10):
+        with PRECISION_LOCK, mp.workprec(prec + 10):
             value = self.precise(self.args[0]._to_mpmath(prec + 10), self.order)
         return sp.Expr._from_mpmath(value, prec)
 

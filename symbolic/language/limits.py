@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import sympy as sp
@@ -26,8 +28,24 @@ DEEPEST_TREE = 400
 _MOST_BITS = int(3.33 * MOST_DIGITS)
 _NOT_FINITE = (sp.zoo, sp.nan, sp.oo, -sp.oo)
 
-# SymPy walks a formula recursively, with a dozen frames for each level.
-sys.setrecursionlimit(max(sys.getrecursionlimit(), 15 * DEEPEST_TREE))
+# For each walk under way, the recursion limit that the first of them found.
+_walks: list[int] = []
+_counting = threading.Lock()
+
+
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """SymPy walks a formula with a dozen frames for each level. This also serves as a decorator."""
+    with _counting:
+        _walks.append(_walks[0] if _walks else sys.getrecursionlimit())
+        sys.setrecursionlimit(max(_walks[0], 15 * DEEPEST_TREE))
+    try:
+        yield
+    finally:
+        with _counting:
+            found = _walks.pop()
+            if not _walks:
+                sys.setrecursionlimit(found)
 
 
 def _bits(formula: sp.Expr) -> int:

@@ -12,7 +12,7 @@ from .adoption import adopted, adopted_side
 from .claim_scope import claim_scope
 from .folded import Folded, Listed
 from .left_side import left_side
-from .limits import build
+from .limits import build, deep_recursion
 from .passage import Passage
 from .reader import Reader
 from .scope import Scope
@@ -35,6 +35,7 @@ class Relation(NamedTuple):
     right: sp.Expr
 
 
+@deep_recursion()
 def parse(formula: Formula) -> sp.Expr:
     """One formula that stands on its own and holds no lists."""
     found = read(formula, Scope().having_seen(texts_in(formula)))
@@ -71,6 +72,7 @@ def texts_in(formula: object, depth: int = 0) -> list[str]:
     return [formula] if isinstance(formula, str) else []
 
 
+@deep_recursion()
 def parse_relations(claim: object, scope: Scope | None = None) -> list[Relation]:
     """An equation, an inequality, or a chain of them."""
     if isinstance(claim, sp.Rel):

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import sympy as sp
 
-from ..language.limits import expanded_terms, size
+from ..language.limits import deep_recursion, expanded_terms, size
 from .theory import Point, Theory
 from .tidy import tidy
 
@@ -14,6 +14,7 @@ _MOST_FIELDS, _MOST_TERMS = 3, 500
 Coefficients = dict[tuple[int, ...], sp.Expr]
 
 
+@deep_recursion()
 def stationary_points(theory: Theory) -> list[Point]:
     """All stationary points, up to the sign of even fields; empty if there is no closed form."""
     if not 1 <= len(theory.fields) <= _MOST_FIELDS:

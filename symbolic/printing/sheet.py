@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..language.limits import deep_recursion
 from ..language.parser import Relation
 from .brackets import alternated
 from .escaping import escape
@@ -62,6 +63,7 @@ class Sheet:
             ]
         return "\n".join(lines)
 
+    @deep_recursion()
     def latex(self, document: bool = False) -> str:
         blocks = []
         for title, text, equations, remark, signs in self.sections:
@@ -77,6 +79,7 @@ class Sheet:
         body = "\n\n".join(blocks) + "\n"
         return whole_document(self.title, body) if document else body
 
+    @deep_recursion()
     def html(self) -> str:
         parts = [f"<h3>{inert_html(self.title)}</h3>"]
         for title, text, equations, remark, signs in self.sections:

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from ..language.limits import deep_recursion
 from ..language.typed_order import TypedOrder
 from .ordering import Ordering
 
@@ -54,6 +55,7 @@ class _TextPrinter(Ordering, StrPrinter):
         return f"({self._print(factor)})" if factor.is_Add else str(self._print(factor))
 
 
+@deep_recursion()
 def to_text(
     formula: sp.Expr,
     fields: Iterable[sp.Symbol] = (),

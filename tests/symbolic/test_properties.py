@@ -1,4 +1,3 @@
-import contextlib
 import warnings
 
 import mpmath as mp
@@ -244,6 +243,10 @@ def test_a_perturbed_identity_is_never_proved(text, flaw):
 )
 @settings(max_examples=4000)
 def test_any_text_gives_a_formula_or_an_input_error(pieces):
-    with warnings.catch_warnings(), contextlib.suppress(pt.InputError):
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore", pt.PseudotraceWarning)
-        assert isinstance(pt.parse("".join(pieces), ["E", "f(x)", "m^2(x)"]), sp.Basic)
+        try:
+            outcome = pt.parse("".join(pieces), ["E", "f(x)", "m^2(x)"])
+        except pt.InputError as error:
+            outcome = error
+    assert isinstance(outcome, sp.Basic | pt.InputError)

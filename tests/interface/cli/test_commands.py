@@ -55,37 +55,37 @@ def test_derive_phases_walls_and_verify():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "status", "word"),
+    ("arguments", "status", "word", "cause"),
     [
-        ("solve sm_like --Tn 0.97 --vw 0.65", 1, "broken_phase_too_hot"),
-        ("kappa --alpha 0.3 --vw lte --psi 0.9", 1, "runaway"),
-        ("solve sm_like --Tn 1.02", 2, "above_critical"),
+        ("solve sm_like --Tn 0.97 --vw 0.65", 1, "broken_phase_too_hot", "broken phase ends"),
+        ("kappa --alpha 0.3 --vw lte --psi 0.9", 1, "runaway", "runs away"),
+        ("solve sm_like --Tn 1.02", 2, "above_critical", "T_c = 1"),
         *(
-            (arguments, 2, "bad_input")
-            for arguments in (
-                "solve nowhere.toml",
-                "solve sm_like --vw 2",
-                "solve sm_like --set E",
-                "solve sm_like --rtol 0",
-                "solve sm_like --digits 0",
-                "solve sm_like --plot a.doc",
-                "solve sm_like --plot no/a.png",
-                "kappa --alpha x --vw 0.9",
-                "verify x+",
-                "scan bag -o a.csv",
-                "scan bag --vary T_n=1:2 -o a.csv",
-                "scan bag --vary T_n=0.5:1:3 --Tn 1 -o a.csv",
-                "scan bag --vary x=0:1:3 -o a.csv",
-                "scan bag --vary T_n=0.5:1:3 -o no/a.csv",
-            )
+            (arguments, 2, "bad_input", cause)
+            for arguments, cause in {
+                "solve nowhere.toml": "nowhere.toml",
+                "solve sm_like --vw 2": "v_wall",
+                "solve sm_like --set E": "NAME=VALUE",
+                "solve sm_like --rtol 0": "rtol",
+                "solve sm_like --digits 0": "digits",
+                "solve sm_like --plot a.doc": ".pdf",
+                "solve sm_like --plot no/a.png": "no/a.png",
+                "kappa --alpha x --vw 0.9": "alpha",
+                "verify x+": "x+",
+                "scan bag -o a.csv": "--vary",
+                "scan bag --vary T_n=1:2 -o a.csv": "COUNT",
+                "scan bag --vary T_n=0.5:1:3 --Tn 1 -o a.csv": "set by an option",
+                "scan bag --vary x=0:1:3 -o a.csv": "T_n",
+                "scan bag --vary T_n=0.5:1:3 -o no/a.csv": "No such file",
+            }.items()
         ),
     ],
 )
-def test_failures_have_a_status_and_a_message(arguments, status, word):
+def test_failures_have_a_status_and_a_message(arguments, status, word, cause):
     assert cli_json(*arguments.split(), status=status)["status"] == word
     result = cli(*arguments.split(), status=status)
     assert result.stdout == ""
-    assert len(result.stderr) > 30
+    assert cause in result.stderr
 
 
 @pytest.mark.parametrize(

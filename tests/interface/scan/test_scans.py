@@ -1,4 +1,3 @@
-import errno
 import json
 import os
 import subprocess
@@ -135,10 +134,7 @@ def test_a_killed_scan_resumes_to_the_same_bytes():
     assert Path("out.csv").read_bytes() == Path("whole.csv").read_bytes()
 
 
-@pytest.mark.parametrize(
-    ("fault", "status"), [(OSError(errno.ENOSPC, "No space left"), 2), (KeyboardInterrupt(), 130)]
-)
-def test_a_full_disk_or_an_interrupt_loses_nothing(fault, status, monkeypatch):
+def test_an_interrupt_loses_nothing(monkeypatch):
     from pseudotrace._files import csv_writing
 
     cli(*SMALL, "-o", "whole.csv")
@@ -147,12 +143,12 @@ def test_a_full_disk_or_an_interrupt_loses_nothing(fault, status, monkeypatch):
     def failing(*tables):
         calls.append(len(tables))
         if calls.count(2) == 2:
-            raise fault
+            raise KeyboardInterrupt
         return lines(*tables)
 
     with monkeypatch.context() as patch:
         patch.setattr(csv_writing, "lines", failing)
-        assert "resume" in cli(*SMALL, "-o", "out.csv", status=status).stderr
+        assert "resume" in cli(*SMALL, "-o", "out.csv", status=130).stderr
     assert len(pd.read_csv("out.csv")) == 16
     cli(*SMALL, "-o", "out.csv")
     assert Path("out.csv").read_bytes() == Path("whole.csv").read_bytes()

@@ -84,3 +84,17 @@ def test_a_row_without_a_bubble_keeps_its_nucleation():
     table = pt.scan(MODEL, {"mu2": [-60], "v_wall": [0.3]}, predict=True)
     assert table["status"][0] != "ok"
     assert table["T_p"][0] > 0
+
+
+def test_the_fits_peak_where_their_papers_say():
+    bubble = pt.template_bubble(0.1, 0.9)
+    single, double = (
+        pt.spectrum(bubble, None, 100, 100, template=t, HR_star=0.01)
+        for t in ("1910.13125", "2403.03723")
+    )
+    assert single.peak_frequency == close(2.6e-3, 1e-12)
+    # The shell of a detonation reaches from the speed of sound to the wall.
+    low, high = 0.2 * 1.65e-3, 0.5 * 1.65e-3 * 0.9 / (0.9 - 3**-0.5)
+    f = np.geomspace(1e-4, 1e-2, 200_001)
+    shape = f**3 / ((1 + (f / low) ** 2) * (1 + (f / high) ** 4))
+    assert double.peak_frequency == close(f[shape.argmax()], 1e-4)
