@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .quadrature import PHASES, coherence, gauss
+from .quadrature import PHASES, coherence, gauss, interpolated
 from .single_bubble import SingleBubble
 
 LIFETIMES = {
@@ -19,8 +19,8 @@ LIFETIMES = {
     "simultaneous": lambda tau: tau**2 / 2 * np.exp(-(tau**3) / 6),
 }
 # Steps in ln q: where G is computed, and where it is looked up.
-_COMPUTED, _TABULATED = 0.06, 1.5e-3
-_STEP_IN_SUM, _STEP_IN_DIFFERENCE = 0.18, 0.11
+_COMPUTED, _TABULATED = 0.09, 1.5e-3
+_STEP_IN_SUM, _STEP_IN_DIFFERENCE = 0.22, 0.125
 
 
 class SoundShell:
@@ -35,9 +35,7 @@ class SoundShell:
         r: float,
         duration: float,
     ) -> None:
-        from scipy.interpolate import CubicSpline
-
-        self._spline, self._c, self._times = CubicSpline, math.sqrt(cs2), (1 / r, 1 / r + duration)
+        self._c, self._times = math.sqrt(cs2), (1 / r, 1 / r + duration)
         b = (8 * math.pi) ** (1 / 3) * v_wall
         # Beyond the thinnest layer, only the jumps of the profile are left.
         self.finest = 10 * b / max(bubble.gaps.min(), 1e-9)
@@ -47,7 +45,7 @@ class SoundShell:
         kernel = np.where(tau < 60, LIFETIMES[lifetimes](tau) * (tau * tau * tau) ** 2, 0.0)
         ln_G = np.log(2 / b**5 * (kernel @ (weights * power))) - ln_q
         self._ln_q = np.arange(ln_q[0], ln_q[-1], _TABULATED)
-        self._ln_G = CubicSpline(ln_q, ln_G)(self._ln_q)
+        self._ln_G = interpolated(ln_G, (self._ln_q - ln_q[0]) / _COMPUTED)
         self._rise = np.append(np.diff(self._ln_G), 0.0)
         self.coarsest = float(np.exp(ln_q[ln_G.argmax()]))
 
@@ -94,24 +92,31 @@ class SoundShell:
         )
         along_d = 2 * _STEP_IN_DIFFERENCE * k / np.cosh(t) ** 2
         along_d[0] /= 2
-        by_sum = self._spline(y, np.log(density @ along_d))
-        by_difference = self._spline(
-            t, np.log(_STEP_IN_SUM * above[:, 0] @ density), bc_type=("clamped", "not-a-knot")
-        )
+        by_sum = np.log(density @ along_d)
+        by_difference = np.log(_STEP_IN_SUM * above[:, 0] @ density)
 
         beats = PHASES / (c * duration)
         far = beats[-1] * 2.0 ** np.arange(1, math.log2(2 + k / beats[-1]) + 3)
         resonance = k / c - k + np.concatenate([beats, -beats, far, -far])
-        excess, weights = gauss(
-            above[0, 0], above[-1, 0], [above[::4, 0], resonance, beats - k / c - k]
+        excess, along_u = gauss(
+            above[0, 0], above[-1, 0], [above[::6, 0], resonance, beats - k / c - k]
         )
-        u = k + excess
-        total = weights @ (
-            np.exp(by_sum(np.log(excess))) * (self._window(k - c * u) + self._window(k + c * u))
+        d, along_d = gauss(0, k - below[-1], [k - below[::6], k / c - beats, beats - k / c])
+        logarithms = (
+            interpolated(by_sum, (np.log(excess) - y[0]) / _STEP_IN_SUM),
+            # It is even in t.
+            interpolated(
+                np.append(by_difference[2:0:-1], by_difference),
+                np.arctanh(d / k) / _STEP_IN_DIFFERENCE + 2,
+            ),
         )
-        d, weights = gauss(0, k - below[-1], [k - below[::4], k / c - beats, beats - k / c])
-        windows = self._window(k - c * d) + self._window(k + c * d)
-        total += 2 * weights @ (np.exp(by_difference(np.arctanh(d / k))) * windows)
+        weights = np.append(along_u, 2 * along_d) * np.exp(np.concatenate(logarithms))
+        shifts = c * np.append(k + excess, d)
+        # Most of the range adds nothing, and its windows are the costly part.
+        bound = weights / np.maximum((k - shifts) ** 2, duration**-2)
+        matters = bound > 1e-9 * bound.max()
+        weights, shifts = weights[matters], shifts[matters]
+        total = np.tile(weights, 2) @ self._window(np.append(k - shifts, k + shifts))
         return float(3 * total / (64 * 32 * math.pi**4 * k**2))
 
 
@@ -133,13 +138,10 @@ class ShellSpectrum(NamedTuple):
 
     def peak(self) -> tuple[float, float]:
         """Its frequency and its height. There may be a second, at the thickness of the shell."""
-        from scipy.optimize import minimize_scalar
-
-        grid = np.arange(math.log(self.model.coarsest / 2), math.log(3 * self.model.finest), 0.6)
-        middle = grid[self.power(np.exp(grid)).argmax()]
-        best = minimize_scalar(
-            lambda x: -self.model.power(math.exp(x)),
-            bounds=(middle - 0.6, middle + 0.6),
-            options={"xatol": 3e-3},
-        )
-        return self.frequency * math.exp(best.x), -self.scale * best.fun
+        grid = np.arange(math.log(self.model.coarsest / 2), math.log(2 * self.model.finest), 0.7)
+        x = grid[self.power(np.exp(grid)).argmax()]
+        for step in (0.35, 0.08):
+            left, middle, right = np.log(self.power(np.exp(x + step * np.arange(-1, 2))))
+            bend = min(left + right - 2 * middle, -abs(right - left) / 3 - 1e-12)
+            x -= step * (right - left) / (2 * bend)
+        return self.frequency * math.exp(x), self.scale * self.model.power(math.exp(x))
