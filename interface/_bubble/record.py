@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from .._display.report import Name, Report, Reported
 from .._pipeline.batch import Batch
 from .._pipeline.quantities import OF_BUBBLE, BubbleQuantities, first_row
@@ -49,15 +51,20 @@ def solve_bubble(batch: Batch) -> Bubble:
 
 def bubble_of(batch: Batch) -> Bubble:
     """That of the first point, once it is solved."""
-    row, transitions = first_row(batch, OF_BUBBLE), batch.transitions
-    [(symmetric, broken)] = transitions.kernel_input(batch.index).equations_of_state()
+    return bubble_at(batch, 0, first_row(batch, OF_BUBBLE))
+
+
+def bubble_at(batch: Batch, point: int, row: dict[str, Any]) -> Bubble:
+    """`row` holds that point's quantities."""
+    transitions, own = batch.transitions, batch.index[point]
+    [(symmetric, broken)] = transitions.kernel_input(np.array([own])).equations_of_state()
     solution = Solution(
         symmetric,
         broken,
-        batch.outcomes.of_point(0),
+        batch.outcomes.of_point(point),
         T_n=row["T_n"],
-        w_s=float(transitions.w_s[0]),
-        shift=float(transitions.shift[0]),
+        w_s=float(transitions.w_s[own]),
+        shift=float(transitions.shift[own]),
     )
     title = batch.setup.name if batch.setup else "Constant sound speeds"
     return Bubble(**row, _title=title, _solution=solution)

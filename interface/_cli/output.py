@@ -1,5 +1,6 @@
 """What a command prints: results on standard output, and messages on standard error."""
 
+import contextlib
 import functools
 import json
 import os
@@ -57,8 +58,12 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             no_solution = isinstance(error, NoSolution) and not isinstance(error, InputError)
             advice = " Check the path and the free space." if isinstance(error, OSError) else ""
             say(f"{'No solution' if no_solution else 'Error'}: {error}{advice}")
-            if arguments.get("as_json") and not isinstance(error, OSError):
-                print_json({"status": getattr(error, "status", "bad_input"), "message": str(error)})
+            if arguments.get("as_json"):
+                status = getattr(error, "status", "bad_input")
+                # Standard output itself may be what failed.
+                with contextlib.suppress(OSError):
+                    print_json({"status": status, "message": str(error)})
+                _flush_output(has_failed=True)
             raise typer.Exit(1 if no_solution else 2) from None
 
     return run

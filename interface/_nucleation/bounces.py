@@ -15,10 +15,12 @@ from .._pipeline.phases import no_transition
 from .._sources.setup import Setup
 from ..numeric.arrays import Array, quiet
 from ..numeric.errors import InputError, NoSolution
-from ..numeric.nucleation.bounce import Landscape, bounce
+from ..numeric.nucleation.bounce import FINEST, bounce, unsolved
+from ..numeric.nucleation.newton import Landscape
 from ..numeric.status import Status
 from ..numeric.thermo.minima import descend
 from ..numeric.thermo.potential import Potential, length, settle
+from ..numeric.thermo.single import free_energies
 
 _SAMPLES_PER_ELEMENT = 16
 
@@ -82,8 +84,8 @@ def model_bounce(setup: Setup, T: Given | None, dimension: int) -> Bounce:
         is_absent = np.isnan(true.own_p[0] + false.own_p[0]) or status == Status.MISSING_PHASE
         raise no_transition(setup, pair, status if is_absent else Status.ABOVE_CRITICAL)
     potential = source.potential(setup.float_values())
-    landscape = Landscape(potential, float(at[0]), false.fields[0], _dimension(dimension))
-    return _solved(setup, landscape, true.fields[0], is_thermal=True)
+    landscape = Landscape(float(at[0]), false.fields[0], _dimension(dimension))
+    return _solved(setup, potential, landscape, true.fields[0], is_thermal=True)
 
 
 @quiet
@@ -103,18 +105,18 @@ def bare_bounce(setup: Setup, false: Array, true: Array, dimension: int) -> Boun
     # A potential without a lower bound has no true vacuum, and any lower point will do.
     settled = _minimum_near(potential, scale, true)
     true = true if np.isnan(settled).any() else settled
-    landscape = Landscape(potential, scale, false, _dimension(dimension))
+    landscape = Landscape(scale, false, _dimension(dimension))
     if length(true - false) < 1e-9 * scale:
         raise NoSolution(
             "Both vacua lead downhill to the same minimum. Check the points.",
             Status.MISSING_PHASE.word,
         )
-    if not landscape.heights(true - false)[0] < 0:
+    if not np.diff(free_energies(potential, scale, np.array([false, true])))[0] < 0:
         raise NoSolution(
             "The true vacuum is not below the false one, so nothing tunnels. Swap the two.",
             Status.ABOVE_CRITICAL.word,
         )
-    return _solved(setup, landscape, true, is_thermal=False)
+    return _solved(setup, potential, landscape, true, is_thermal=False)
 
 
 def point_of(name: str, given: object, fields: Sequence[str]) -> Array:
@@ -140,34 +142,42 @@ def _dimension(given: int) -> int:
     return int(given)
 
 
-def _solved(setup: Setup, landscape: Landscape, true: Array, is_thermal: bool) -> Bounce:
-    found, names = bounce(landscape, true), setup.source.fields
+def _solved(
+    setup: Setup, potential: Potential, landscape: Landscape, true: Array, is_thermal: bool
+) -> Bounce:
+    found, names = bounce(potential, landscape, true, unsolved(), FINEST), setup.source.fields
+    if np.isnan(found.action):
+        raise NoSolution(
+            "The bounce could not be solved in double precision. That is a numerical failure, not "
+            "a property of the model. Move further from where the two vacua are degenerate.",
+            Status.NOT_CONVERGED.word,
+        )
     places = np.linspace(-1, 1, _SAMPLES_PER_ELEMENT, endpoint=False)
     r = found.profile.radii(places).ravel()
     offsets = found.profile.at(r)
     distance = length(offsets)
     wall = int((distance < distance[0] / 2).argmax())
     # The image of the true vacuum that the bounce heads for.
-    reached = _minimum_near(landscape.potential, landscape.T, landscape.false_vacuum + offsets[0])
+    reached = _minimum_near(potential, landscape.T, landscape.false_vacuum + offsets[0])
 
     def named(fields: Array) -> dict[str, float]:
         return dict(zip(names, (fields + 0).tolist(), strict=True))
 
-    if is_thermal and abs(
-        landscape.heights(np.array([reached, true]) - landscape.false_vacuum) @ [1, -1]
-    ) > 1e-6 * abs(landscape.heights(true - landscape.false_vacuum)[0]):
+    places = np.array([landscape.false_vacuum, true, reached])
+    top, aimed, bottom = free_energies(potential, landscape.T, places)
+    if is_thermal and abs(bottom - aimed) > 1e-6 * abs(top - aimed):
         _inputs.warn(
             "The lowest bounce leads to a third minimum, not to the broken phase; true_vacuum "
             "says which."
         )
     return Bounce(
-        action=found.action,
-        action_error=found.error * found.action,
-        action_slope=found.slope if is_thermal else None,
+        action=float(found.action),
+        action_error=float(found.error * found.action),
+        action_slope=float(found.slope) if is_thermal else None,
         T=landscape.T if is_thermal else None,
         dimension=landscape.dimension,
         radius=float(np.interp(distance[0] / 2, distance[[wall, wall - 1]], r[[wall, wall - 1]])),
-        virial_residual=found.virial,
+        virial_residual=float(found.virial),
         negative_modes=found.negative_modes,
         false_vacuum=named(landscape.false_vacuum),
         true_vacuum=named(true if np.isnan(reached).any() else reached),

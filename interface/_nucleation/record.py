@@ -16,6 +16,7 @@ from .._pipeline.stages import NUCLEATING, run_single
 from .._sources.setup import Setup
 from ..numeric.arrays import Array
 from ..numeric.hydro.walls import Wall
+from ..numeric.nucleation.sequence import Completed
 
 
 @dataclass(frozen=True)
@@ -57,16 +58,14 @@ def nucleation_of(setup: Setup, wall: Wall, step: int) -> Nucleation:
 
 def nucleation_from(batch: Batch) -> Nucleation:
     """That of a batch of one, once it has run."""
-    done, setup = batch.completed, batch.setup
+    done, setup, row = batch.steps[0], batch.setup, first_row(batch, OF_NUCLEATION)
     assert setup
-    assert done
-    assert done.found.curves
-    row, actions = first_row(batch, OF_NUCLEATION), done.cooling.actions
-    kinks = (kink for branch in (actions.before, actions.after) for kink in branch.kinks)
+    assert isinstance(done, Completed)
+    kinks = (kink for branch in (done.before, done.after) for kink in branch.kinks)
     tell_of([kink for kink in kinks if row["T_f"] < kink.T < row["T_c"]], setup)
     symmetric, broken = (
         dict(zip(setup.source.fields, (fields + 0).tolist(), strict=True))
-        for fields in actions.vacua(row["T_p"])
+        for fields in (done.found.symmetric, done.found.broken)
     )
     unit = float(setup.defaults["unit"])
     return Nucleation(
@@ -75,5 +74,5 @@ def nucleation_from(batch: Batch) -> Nucleation:
         symmetric=symmetric,
         broken=broken,
         _title=setup.name,
-        _curves=done.found.curves,
+        _curves=done.curves,
     )

@@ -111,13 +111,13 @@ def history_from(setup: Setup) -> History:
         branch = found.branches[number]
         fields = branch.at(np.clip([T], branch.T[0], branch.T[-1])).fields[0]
         if np.isnan(fields).any():
-            fields = branch.states.fields[abs(branch.T - T).argmin()]
+            fields = branch.trace.fields[abs(branch.T - T).argmin()]
         return HistoryPhase(
             chr(ord("A") + number),
             T,
             dict(zip(setup.source.fields, (fields + 0).tolist(), strict=True)),
-            float(branch.T[0]) if branch.has_cold_end else None,
-            float(branch.T[-1]) if branch.has_hot_end else None,
+            float(branch.T[0]) if branch.trace.has_cold_end else None,
+            float(branch.T[-1]) if branch.trace.has_hot_end else None,
         )
 
     steps = []
@@ -134,5 +134,5 @@ def history_from(setup: Setup) -> History:
         found.lowest,
         found.highest,
         setup.name,
-        tuple((branch.T, branch.states.fields) for branch in found.branches),
+        tuple((branch.T, branch.trace.fields) for branch in found.branches),
     )

@@ -13,11 +13,12 @@ from ..numeric.errors import NoSolution
 from ..numeric.hydro.runner import Outcomes
 from ..numeric.hydro.transitions import Transitions
 from ..numeric.hydro.walls import Wall, Walls
+from ..numeric.status import Status
 
 if TYPE_CHECKING:
     # Constant sound speeds are solved without importing SymPy.
     from .._sources.setup import Setup
-    from ..numeric.nucleation.sequence import Completed
+    from ..numeric.nucleation.sequence import Completed, Fault
     from ..numeric.thermo.phases import PhasePair
 
 # The inputs of a batch without a model.
@@ -60,11 +61,11 @@ class Batch:
     transitions: Transitions = field(init=False)
     index: Array = field(init=False)
     outcomes: Outcomes = field(init=False)
-    # Of nucleation: which step is wanted, the columns found, and the last point's details.
+    # Of nucleation: which step is wanted, the columns found, and each point's details. The
+    # pair is then that at T_p, of the points that complete.
     step: int = field(init=False, default=1)
     nucleated: Columns = field(init=False, default_factory=dict)
-    completed: Completed | None = field(init=False, default=None)
-    failure: NoSolution | None = field(init=False, default=None)
+    steps: dict[int, Completed | Fault] = field(init=False, default_factory=dict)
 
     @classmethod
     def of_one(
@@ -75,10 +76,14 @@ class Batch:
 
 
 class Stage(NamedTuple):
-    """`run` adds its results to a batch. `explain` says why the first point failed in it."""
+    """`run` adds its results to a batch. `explain` says why the first point failed in it.
+
+    A point whose status is among the `answered` has an answer, if not a whole one.
+    """
 
     run: Callable[[Batch], None]
     explain: Callable[[Batch], NoSolution]
+    answered: tuple[Status, ...] = (Status.OK,)
 
 
 def is_worth_compiling(points: int, any_in_equilibrium: bool) -> bool:

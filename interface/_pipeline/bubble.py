@@ -93,7 +93,7 @@ def _explain(batch: Batch) -> NoSolution:
     return NoSolution(message, status.word)
 
 
-BUBBLE = Stage(_solve, _explain)
+BUBBLE = Stage(_solve, _explain, (Status.OK, Status.UNDEFINED_ENERGY))
 
 
 def _working_speeds(transitions: Transitions, wall: float, status: Status) -> str:

@@ -35,6 +35,7 @@ def _find_phases_of_model(batch: Batch, setup: Setup) -> None:
     valid = np.isfinite(inputs).all(0) & (batch.inputs["T_n"] > 0)
     # Neighbours that differ only in the wall share their phases.
     is_new = np.concatenate([[True], (inputs[:, 1:] != inputs[:, :-1]).any(0)])
+    is_new |= batch.pair is not None
     batch.index = np.cumsum(is_new) - 1
     varied = {name: column[is_new] for name, column in batch.inputs.items()}
     pair = batch.pair or (setup.compiled if batch.compiled else setup).pair(

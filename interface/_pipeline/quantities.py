@@ -192,7 +192,11 @@ def columns(batch: Batch, names: Iterable[str]) -> Columns:
     return {name: column(batch, name) for name in names}
 
 
-def first_row(batch: Batch, names: Iterable[str]) -> dict[str, Any]:
+def row_of(table: Columns, point: int) -> dict[str, Any]:
     """As Python values, with None for a quantity that does not exist."""
-    row = {name: values.item(0) for name, values in columns(batch, names).items()}
+    row = {name: values.item(point) for name, values in table.items()}
     return {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()}
+
+
+def first_row(batch: Batch, names: Iterable[str]) -> dict[str, Any]:
+    return row_of(columns(batch, names), 0)

@@ -8,15 +8,12 @@ import numpy as np
 
 from .. import _inputs
 from ..numeric.arrays import quiet
-from ..numeric.status import Status
 from .batch import Batch, Stage
 from .bubble import BUBBLE
 from .nucleation import NUCLEATION
 from .phases import PHASES
 
 SOLVING, NUCLEATING = (PHASES, BUBBLE), (NUCLEATION,)
-# A point with one of these has an answer, if not a whole one.
-_ANSWERED = (Status.OK, Status.UNDEFINED_ENERGY, Status.FALSE_VACUUM_GROWS)
 
 
 @quiet
@@ -32,7 +29,7 @@ def run_single(batch: Batch, stages: Sequence[Stage] = SOLVING) -> Batch:
     """For a batch of one: a failure is raised, and the caveats become warnings."""
     for stage in stages:
         stage.run(batch)
-        if batch.failure or batch.status[0] not in _ANSWERED:
+        if batch.status[0] not in stage.answered:
             raise stage.explain(batch)
     told = batch.setup.told if batch.setup else set()
     for caveat in batch.caveats:
@@ -45,5 +42,5 @@ def run_single(batch: Batch, stages: Sequence[Stage] = SOLVING) -> Batch:
 
 def count_caveats(batch: Batch) -> dict[str, int]:
     """Each warning, with the number of answered points that it concerns."""
-    answered = np.isin(batch.status, _ANSWERED)
+    answered = np.isin(batch.status, (*BUBBLE.answered, *NUCLEATION.answered))
     return {each.summary: int((each.points & answered).sum()) for each in batch.caveats}

@@ -8,7 +8,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,6 +18,7 @@ from .._files.locking import try_lock
 from ..numeric.arrays import Columns
 from ..numeric.errors import InputError
 from .job import Job
+from .points import GridPoints, Points
 from .same_model import describes
 
 _DIFFERENCES = {
@@ -27,6 +28,8 @@ _DIFFERENCES = {
     "columns": "columns",
     **dict.fromkeys(("nucleation_step", "detector", "template", "g_star"), "settings"),
 }
+# Points are hashed in blocks. Release 0.1.0 took the smaller limit for some models.
+_LARGEST_BLOCKS = (4096, 256)
 
 
 def record_path(path: Path) -> Path:
@@ -55,23 +58,22 @@ def _foreign(path: Path) -> InputError:
     return InputError(f"{path} exists and is not from a scan. Move it, or choose another output.")
 
 
+def _fingerprint(points: Points, largest_block: int) -> str:
+    digest = hashlib.sha256()
+    for chunk in points.chunks(min(max(points.count // 16, 16), largest_block)):
+        for column in chunk.values():
+            digest.update(column.tobytes() if column.dtype.kind == "f" else encoded(cells(column)))
+    return digest.hexdigest()
+
+
 class ScanFile:
     """Open for one job. `pending` yields the chunks that the file still lacks."""
 
     def __init__(self, path: Path, job: Job) -> None:
         self._path, self._job = path, job
-        self._record = {**job.metadata(), "points": self._fingerprint()}
+        self._record = {**job.metadata(), "points": _fingerprint(job.points, _LARGEST_BLOCKS[0])}
         self.statuses: Counter[str] = Counter()
         self._earlier: dict[str, Any] | None = None
-
-    def _fingerprint(self) -> str:
-        digest = hashlib.sha256()
-        for chunk in self._job.points.chunks(self._job.chunk_size):
-            for column in chunk.values():
-                digest.update(
-                    column.tobytes() if column.dtype.kind == "f" else encoded(cells(column))
-                )
-        return digest.hexdigest()
 
     @contextmanager
     def opened(self) -> Iterator[IO[bytes]]:
@@ -104,6 +106,8 @@ class ScanFile:
         path, earlier = self._path, read_record(self._path)
         if earlier is None:
             raise _foreign(path)
+        if earlier.get("points") != self._record["points"]:
+            self._adopt_points(earlier.get("points"))
         changed = [
             w for key, w in _DIFFERENCES.items() if earlier.get(key) != self._record.get(key)
         ]
@@ -116,6 +120,15 @@ class ScanFile:
                 "another output, or delete that file to start again."
             )
         self._earlier = earlier
+
+    def _adopt_points(self, fingerprint: object) -> None:
+        """If it is of the same points as release 0.1.0 rounded and hashed them."""
+        ours = self._job.points
+        forms = [ours, ours.rounded_by_numpy()] if isinstance(ours, GridPoints) else [ours]
+        for points, largest_block in product(forms, _LARGEST_BLOCKS):
+            if _fingerprint(points, largest_block) == fingerprint:
+                self._job.points, self._record["points"] = points, fingerprint
+                return
 
     def _note_version(self) -> None:
         """Before rows are added to those of another release."""

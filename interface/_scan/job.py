@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 FORMAT = 1
-# From this many points on, a one-loop potential is worth compiling for.
-_HEAVY_POINTS = 30
+# From this many points on, a one-loop potential is worth compiling for, and so is nucleation.
+_HEAVY_POINTS, _NUCLEATING_POINTS = 30, 16
 _WITH_UNIT = re.compile(r"(.+?)(?:\[.*\]|\(.*\)|/\s*[kMGT]?eV)")
 RESULTS = tuple(OF_BUBBLE)
 
@@ -88,6 +88,8 @@ class Job:
         self.kept = self._output_names(echoed)
         is_heavy = bool(setup and points.count >= _HEAVY_POINTS and setup.compiled is not setup)
         compiled = is_heavy or is_worth_compiling(points.count, has_lte)
+        if step is not None:
+            compiled = points.count >= _NUCLEATING_POINTS
         self.solver = ChunkSolver(
             setup, defaults, self.results, _inputs.tolerance(rtol), compiled, step, seen
         )
@@ -95,7 +97,7 @@ class Job:
         largest = 256 if setup and setup.source.searches else 4096
         self.chunk_size = 1024 if is_heavy else int(np.clip(points.count // 16, 16, largest))
         if step is not None:
-            self.chunk_size = 16
+            self.chunk_size = 32 if is_heavy or not compiled else min(largest // 4, 128)
 
     def _survey_walls(self, defaults: Mapping[str, float | str]) -> tuple[bool, bool]:
         """Whether the column of walls holds any words, and whether any wall is in equilibrium."""

@@ -95,6 +95,15 @@ class GridPoints:
                 f"This grid has {self.count:,} points; the limit is {MOST_POINTS:,}. Thin it."
             )
 
+    def rounded_by_numpy(self) -> GridPoints:
+        """As release 0.1.0 made it on this processor."""
+        axes = dict(self._axes)
+        for name, axis in axes.items():
+            spec = axis[0], axis[-1], len(axis)
+            if np.sign(axis[0]) == np.sign(axis[-1]) != 0 and (axis == _geometric(*spec)).all():
+                axes[name] = np.geomspace(*spec)
+        return GridPoints(self._outer, axes)
+
     def chunks(self, size: int) -> Iterator[Columns]:
         cells = math.prod(self._shape)
         for block in self._outer.chunks(max(size // cells, 1)):
@@ -128,4 +137,11 @@ def grid_axis(option: str) -> tuple[str, Array]:
         raise InputError(
             f"A logarithmic range cannot reach 0. Give --vary {name} two ends of one sign."
         )
-    return name.strip(), np.geomspace(start, stop, int(count))
+    return name.strip(), _geometric(start, stop, int(count))
+
+
+def _geometric(start: float, stop: float, count: int) -> Array:
+    """The last bit of NumPy's depends on the processor, and a scan may resume on another."""
+    powers = np.linspace(math.log10(abs(start)), math.log10(abs(stop)), count)[1:-1]
+    inner = np.copysign(np.fromiter((10.0 ** float(power) for power in powers), float), start)
+    return np.concatenate([[start], inner, [stop]])[:count]

@@ -5,25 +5,24 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _inputs
-from .._bubble.record import Bubble, bubble_of
+from .._bubble.record import Bubble, bubble_at, bubble_of
 from .._display.report import Name, Report, Reported
 from .._inputs import Given
 from .._nucleation.record import Nucleation, nucleation_from
 from .._phases.history import History, history_from
 from .._pipeline.batch import Batch
-from .._pipeline.quantities import OF_BUBBLE, OF_NUCLEATION, columns
+from .._pipeline.quantities import OF_BUBBLE, OF_NUCLEATION, columns, row_of
 from .._pipeline.stages import NUCLEATING, count_caveats, run, run_single
-from ..numeric.arrays import Columns
+from ..numeric.arrays import Array, Columns
 from ..numeric.errors import InputError, NoSolution
 from ..numeric.hydro.walls import Walls
-from ..numeric.nucleation.sequence import pair_at
 from ..numeric.signal.sound_waves import TEMPLATES
 from ..numeric.status import Status
 from .detector import Detector, SignalToNoise, description_of, detector
@@ -136,40 +135,40 @@ class Prediction(Reported):
         return Report(f"{title} ({self.snr.conditions})", ("quantity", "value", "meaning"), rows)
 
 
-def _at_percolation(batch: Batch) -> Batch:
-    """The bubble's batch, for the one point that has nucleated."""
-    assert batch.completed
-    T_p = batch.nucleated["T_p"]
-    walls = batch.walls if batch.walls.at_jouguet[0] else Walls.at(batch.nucleated["v_wall"])
-    bubbles = Batch(batch.setup, {**batch.inputs, "T_n": T_p}, walls, batch.rtol)
-    bubbles.pair = pair_at(batch.completed.cooling.actions, float(T_p[0]))
-    return bubbles
+def _at_percolation(batch: Batch) -> tuple[Array, Batch]:
+    """The points that have completed, and the batch of their bubbles."""
+    points = np.flatnonzero(np.isfinite(batch.nucleated["T_f"]))
+    at_jouguet, speed = batch.walls.at_jouguet[points], batch.nucleated["v_wall"][points]
+    walls = Walls.at(np.where(at_jouguet, np.nan, speed))._replace(at_jouguet=at_jouguet)
+    inputs = {**batch.inputs, "T_n": batch.nucleated["T_p"]}
+    inputs = {name: column[points] for name, column in inputs.items()}
+    bubbles = Batch(batch.setup, inputs, walls, batch.rtol, batch.compiled)
+    bubbles.pair = batch.pair
+    return points, bubbles
 
 
 def _setting(
-    batch: Batch, bubbles: Batch, bubble: Bubble, seen: Observation
+    found: Mapping[str, float], e_s: float, unit: float, front: float, seen: Observation
 ) -> tuple[float, float, float]:
-    """H R_*, g_star, and T_star in GeV."""
-    assert batch.setup
-    T_reh = float(batch.nucleated["T_reh"][0])
-    if math.isnan(T_reh):
-        raise NoSolution(
-            "The latent heat would take the new phase past the temperature at which it ends, so "
-            "there is no T_reh to redshift from. Use nucleate and solve, and give spectrum "
-            "a T_star.",
-            Status.BROKEN_PHASE_TOO_HOT.word,
-        )
-    species = seen.g_star or 30 * float(bubbles.transitions.e_s[0]) / (math.pi**2 * T_reh**4)
-    r = float(batch.nucleated["HR_star"][0]) * front_speed(bubble) / bubble.v_wall
-    return r, species, T_reh * float(batch.setup.defaults["unit"])
+    """H R_*, g_star, and T_star in GeV, from what nucleation `found` and the front's speed."""
+    species = seen.g_star or 30 * e_s / (math.pi**2 * found["T_reh"] ** 4)
+    return found["HR_star"] * front / found["v_wall"], species, found["T_reh"] * unit
 
 
 def prediction_of(batch: Batch, seen: Observation) -> Prediction:
     """For a batch of one."""
     assert batch.setup
     nucleation = nucleation_from(run_single(batch, NUCLEATING))
-    bubble = bubble_of(run_single(bubbles := _at_percolation(batch)))
-    r, g_star, T_star = _setting(batch, bubbles, bubble, seen)
+    bubble = bubble_of(run_single(bubbles := _at_percolation(batch)[1]))
+    if nucleation.T_reh is None:
+        raise NoSolution(
+            "The latent heat would take the new phase past the temperature at which it ends, so "
+            "there is no T_reh to redshift from. Use nucleate and solve, and give spectrum "
+            "a T_star.",
+            Status.BROKEN_PHASE_TOO_HOT.word,
+        )
+    e_s = float(bubbles.transitions.e_s[0])
+    r, g_star, T_star = _setting(vars(nucleation), e_s, nucleation.unit, front_speed(bubble), seen)
     spectra, told = {}, dict[str, None]()
     for name in dict.fromkeys((seen.source.template, *reversed(TEMPLATES), SOUND_SHELL)):
         spectra[name], caveats = spectrum_of(
@@ -195,42 +194,33 @@ def prediction_of(batch: Batch, seen: Observation) -> Prediction:
 
 def predicted_columns(batch: Batch, seen: Observation) -> tuple[Columns, dict[str, int]]:
     """A row that fails keeps what the earlier stages found."""
-    count, told = len(batch.walls.speed), Counter[str]()
+    assert batch.setup
+    count, unit = len(batch.walls.speed), float(batch.setup.defaults["unit"])
     found = {name: np.full(count, np.nan) for name in COLUMNS}
-    found |= {name: np.full(count, "", object) for name in ("status", "mode")}
-    for point in range(count):
-        own = slice(point, point + 1)
-        row = replace(
-            batch, inputs={k: v[own] for k, v in batch.inputs.items()}, walls=batch.walls.take(own)
-        )
-        row.step = batch.step
-        for name, value in _row(row, seen, told).items():
-            found[name][own] = value
-    return found, dict(told)
-
-
-def _row(batch: Batch, seen: Observation, told: Counter[str]) -> dict[str, Any]:
-    row: dict[str, Any] = columns(run(batch, NUCLEATING), OF_NUCLEATION)
-    told.update(count_caveats(batch))
-    if batch.failure or np.isnan(row["T_f"][0]):
-        return row
-    bubbles = run(_at_percolation(batch))
+    found |= {"mode": np.full(count, "", object), **columns(run(batch, NUCLEATING), OF_NUCLEATION)}
+    told, (points, bubbles) = Counter(count_caveats(batch)), _at_percolation(batch)
+    if not len(points):
+        return found, dict(told)
+    solved = columns(run(bubbles), OF_BUBBLE)
     told.update(count_caveats(bubbles))
-    row |= columns(bubbles, _OF_THE_BUBBLE)
-    if bubbles.status[0] != Status.OK:
-        return row | columns(bubbles, ["status"])
-    bubble = bubble_of(bubbles)
-    try:
-        r, g_star, T_star = _setting(batch, bubbles, bubble, seen)
-    except NoSolution as error:
-        return row | {"status": error.status}
-    spectrum, caveats = spectrum_of(bubble, r, g_star, T_star, seen.source)
-    told.update(caveats)
-    values = (
-        T_star,
-        g_star,
-        spectrum.peak_frequency,
-        spectrum.peak_amplitude,
-        seen.detector.snr(spectrum),
-    )
-    return row | dict(zip(_OF_THE_SIGNAL, values, strict=True))
+    for name in _OF_THE_BUBBLE:
+        found[name][points] = solved[name]
+    e_s = bubbles.transitions.e_s[bubbles.index].tolist()
+    for own, point in enumerate(points.tolist()):
+        row = row_of(found, point)
+        if bubbles.status[own] != Status.OK:
+            found["status"][point] = solved["status"][own]
+        elif row["T_reh"] is None:
+            found["status"][point] = Status.BROKEN_PHASE_TOO_HOT.word
+        else:
+            bubble = bubble_at(bubbles, own, row_of(solved, own))
+            r, g_star, T_star = _setting(row, e_s[own], unit, front_speed(bubble), seen)
+            spectrum, caveats = spectrum_of(bubble, r, g_star, T_star, seen.source)
+            told.update(caveats)
+            peak, snr = (
+                (spectrum.peak_frequency, spectrum.peak_amplitude),
+                seen.detector.snr(spectrum),
+            )
+            for name, value in zip(_OF_THE_SIGNAL, (T_star, g_star, *peak, snr), strict=True):
+                found[name][point] = value
+    return found, dict(told)

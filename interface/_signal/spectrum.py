@@ -148,7 +148,7 @@ def spectrum(
 
     `T_star` is the plasma's temperature in GeV once the transition has completed. `HR_star` may
     take the place of `beta_over_H`. `method` "M4" puts the bag-model shortcut in place of the
-    bubble.     The sound shell model takes `lifetimes`, and a `duration` in units of R_*.
+    bubble. The sound shell model takes `lifetimes`, and a `duration` in units of R_*.
     """
     if not isinstance(bubble, Bubble):
         raise InputError("The spectrum needs a solved bubble. Pass the result of model.solve().")
@@ -186,7 +186,7 @@ def spectrum_of(
     if bubble.K is None:
         raise NoSolution(NO_K, bubble.status)
     caveats = [_TOO_FAR_APART] if r > 1 else []
-    thickness = bubble.profile.thickness if source.template == "2403.03723" else math.nan
+    thickness = (bubble.xi_shock or bubble.v_wall) - solution_of(bubble).wall.xi_tail
     waves = SoundWaves(bubble.K, bubble.v_wall, math.sqrt(bubble.cs2_b), thickness, r, g_star, T)
     if source.template != SOUND_SHELL:
         curve = TEMPLATES[source.template](waves)

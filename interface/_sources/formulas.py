@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..numeric.arrays import Array, Values, quiet
-from ..numeric.history.steps import ThermalHistory, thermal_history
+from ..numeric.history.steps import ThermalHistory, thermal_histories
 from ..numeric.status import Status
 from ..numeric.thermo.minima import falls_without_bound, find_minima, unevaluable
 from ..numeric.thermo.phases import (
@@ -104,7 +104,9 @@ class Pressures(Formulas):
         return phases_of_pressures(symmetric, broken, T_n)
 
     def search_grids(self, values: Values, near: float | None) -> list[Array]:
-        return grids_from_scales(values, near)
+        literals = tuple(size for each in self._potentials for size in each.literals)
+        both = replace(self._potentials[0], literals=literals)
+        return grids_from_scales(both.bound(values), near)
 
     def why_no_pair(self, values: Values, pair: PhasePair) -> str:
         return f"the {_absent_side(pair) or SIDES[0]} pressure is not a finite real number."
@@ -140,7 +142,8 @@ class FreeEnergy(Formulas):
         """Of one point, at least down to a temperature. Rows of a scan often share theirs."""
 
         def traced(values: tuple[float, ...], lowest: float) -> ThermalHistory:
-            return thermal_history(self.potential(list(map(np.float64, values))), lowest)
+            potential = self.potential(list(map(np.float64, values)))
+            return thermal_histories(potential, np.array([lowest]))[0]
 
         return lru_cache(maxsize=8)(traced)
 
@@ -151,7 +154,8 @@ class FreeEnergy(Formulas):
         return found.pair_at(T)
 
     def search_grids(self, values: Values, near: float | None) -> Iterable[Array]:
-        return with_zooms(self.potential(values), grids_from_scales(values, near))
+        potential = self.potential(values)
+        return with_zooms(potential, grids_from_scales(potential, near))
 
     def why_no_pair(self, values: Values, pair: PhasePair) -> str:
         if pair.status[0] == Status.NOT_EVALUABLE:

@@ -15,6 +15,8 @@ from .kernel.outcome import FAILED, Outcome, failure
 from .kernel.solver import solve
 from .walls import Walls
 
+_LISTED = 5000
+
 
 class Outcomes:
     """An `Outcome` for each point. Its fields are attributes here, as views of `rows`."""
@@ -39,7 +41,10 @@ class KernelInput(NamedTuple):
     panels: Array
 
     def equations_of_state(self) -> list[tuple[EquationOfState, EquationOfState]]:
-        panels = self.panels.tolist()
+        # A list is faster to index, but not worth making of a whole scan's panels for one point.
+        panels = (
+            self.panels.tolist() if len(self.panels) < _LISTED * len(self.broken) else self.panels
+        )
         return [
             (batch.equation_of_state(ahead, panels), batch.equation_of_state(behind, panels))
             for ahead, behind in zip(self.symmetric.tolist(), self.broken.tolist(), strict=True)

@@ -1,6 +1,6 @@
 """Compiling as a service.
 
-A kernel is plain scalar Python, marked with `kernel` or `inlined`. It runs as it stands for a few
+A kernel is plain scalar Python, with one of the `marks`. It runs as it stands for a few
 points, and through `compiled` for many. Only `compiled` imports the compiler.
 """
 
@@ -11,19 +11,19 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
-from .marks import inlined, kernel
+from .marks import in_place_of, inlined, kernel, routine
 
-__all__ = ["compiled", "inlined", "is_compiling", "kernel"]
+__all__ = ["compiled", "in_place_of", "inlined", "is_compiling", "kernel", "routine"]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _entries: dict[Callable[..., Any], Future[Callable[..., Any]]] = {}
 _listing, _compiling = threading.Lock(), threading.Lock()
 
 
-def compiled(entry: _Function, signature: str) -> _Function:
+def compiled(entry: _Function, signature: str | tuple[Any, ...]) -> _Function:
     """`entry` as machine code that releases the GIL: from the disk, or compiled on first use.
 
-    Like a kernel it may not allocate, so the caller passes arrays for the results.
+    The `signature` is Numba's, or the arguments of a call. Only a `routine` may allocate.
     """
     with _listing:
         if entry not in _entries:
@@ -38,7 +38,7 @@ def is_compiling() -> bool:
     return not all(future.done() for future in list(_entries.values()))
 
 
-def _build(entry: Callable[..., Any], signature: str) -> None:
+def _build(entry: Callable[..., Any], signature: str | tuple[Any, ...]) -> None:
     future = _entries[entry]
     try:
         with _compiling:

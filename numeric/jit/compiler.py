@@ -7,6 +7,7 @@ import json
 import logging
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -14,11 +15,11 @@ from typing import Any
 import llvmlite.binding
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import overload
 
 from .cache import CachedFiles
 from .fingerprint import fingerprint
-from .marks import KERNELS
+from .marks import KINDS, STAND_INS
 
 # Fused multiply-adds and reciprocals only: kernels rely on NaN and on the order of their sums.
 _FAST = ("contract", "arcp", "nsz")
@@ -26,16 +27,25 @@ _FAST = ("contract", "arcp", "nsz")
 _OPTIONS = {"error_model": "numpy", "fastmath": set(_FAST), "_nrt": False}
 # The innermost arithmetic tests for no NaN, so real times complex may drop its products with zero.
 _FASTER = (*_FAST, "nnan", "ninf")
-_INLINED_OPTIONS = {**_OPTIONS, "fastmath": set(_FASTER), "forceinline": True}
+_BY_KIND = {
+    "kernel": _OPTIONS,
+    "inlined": {**_OPTIONS, "fastmath": set(_FASTER), "forceinline": True},
+    "routine": {**_OPTIONS, "_nrt": True},
+}
 _LOG = logging.getLogger("pseudotrace")
 _registered: set[Callable[..., Any]] = set()
 
 
-def build(entry: Any, signature: str) -> Callable[..., Any]:
-    """Load or compile `entry`. Its cache files are named after all that they depend on."""
+def build(entry: Any, given: str | tuple[Any, ...]) -> Callable[..., Any]:
+    """Load or compile `entry`. Its cache files are named after all that they depend on.
+
+    It is `given` a signature, or arguments that show their types.
+    """
+    signature = given if isinstance(given, str) else tuple(map(numba.typeof, given))
+    own = _BY_KIND[KINDS.get(entry, "kernel")]
     _register_new_kernels()
     family = f"{entry.__name__}_jit_"
-    options = json.dumps([_OPTIONS, _INLINED_OPTIONS], default=sorted)
+    options = json.dumps(_BY_KIND, default=sorted)
     version = _digest(fingerprint(entry), signature, options)
     label = f"{family}{version}_{_machine()}"
     function = FunctionType(
@@ -43,20 +53,20 @@ def build(entry: Any, signature: str) -> Callable[..., Any]:
     )
     function.__qualname__ = label
     try:
-        dispatcher = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(nogil=True, cache=True, **own)(function)
         files = CachedFiles(Path(dispatcher.stats.cache_path), family, label)
         files.discard_if_damaged()
     except (RuntimeError, OSError):
         # Neither the package's folder nor the user's cache folder can be written.
-        return numba.njit(signature, nogil=True, **_OPTIONS)(function)
+        return numba.njit(signature, nogil=True, **own)(function)
     if not files.exist:
-        _LOG.warning("Compiling for this machine, which takes up to a minute and is done once.")
+        _announce(KINDS.get(entry) == "routine")
     try:
         dispatcher.compile(signature)
     except OSError:
         # The disk is full. Numba saves last, so the code is there all the same.
         if not dispatcher.signatures:
-            return numba.njit(signature, nogil=True, **_OPTIONS)(function)
+            return numba.njit(signature, nogil=True, **own)(function)
     else:
         if dispatcher.stats.cache_misses:
             files.seal()
@@ -65,12 +75,22 @@ def build(entry: Any, signature: str) -> Callable[..., Any]:
     return dispatcher
 
 
+@cache
+def _announce(is_long: bool) -> None:
+    duration = "a minute or two" if is_long else "up to a minute"
+    _LOG.warning(f"Compiling for this machine, which takes {duration} and is done once.")
+
+
 def _register_new_kernels() -> None:
-    for function, is_inlined in list(KERNELS.items()):
-        if function not in _registered:
-            options = _INLINED_OPTIONS if is_inlined else _OPTIONS
-            register_jitable(**options)(function)
-            _registered.add(function)
+    for called, run in {**{each: each for each in list(KINDS)}, **STAND_INS}.items():
+        if called not in _registered:
+            options = {**_BY_KIND[KINDS[run]], "no_cfunc_wrapper": True}
+            overload(called, jit_options=options, strict=False)(_always(run))
+            _registered.add(called)
+
+
+def _always(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *types, **named: function
 
 
 def _machine() -> str:

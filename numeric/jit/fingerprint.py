@@ -9,10 +9,11 @@ import hashlib
 from collections.abc import Iterator
 from enum import EnumMeta
 from types import CodeType, FunctionType, ModuleType
+from typing import cast
 
 import numpy as np
 
-from .marks import KERNELS
+from .marks import KINDS, STAND_INS
 
 
 def fingerprint(entry: FunctionType) -> str:
@@ -26,7 +27,7 @@ def fingerprint(entry: FunctionType) -> str:
 def _parts(value: object, names: tuple[str, ...], seen: set[object]) -> Iterator[str]:
     """`names` are those that the function at hand uses, and so may look up in a module."""
     if isinstance(value, FunctionType):
-        yield from _function_parts(value, seen)
+        yield from _function_parts(cast(FunctionType, STAND_INS.get(value, value)), seen)
     elif isinstance(value, ModuleType):
         if (value, names) not in seen:
             seen.add((value, names))
@@ -47,11 +48,11 @@ def _function_parts(function: FunctionType, seen: set[object]) -> Iterator[str]:
     if function in seen:
         return
     seen.add(function)
-    if function not in KERNELS and len(seen) > 1:
+    if function not in KINDS and len(seen) > 1:
         return  # A library's function, of which Numba has its own version.
     names = _names(function.__code__)
     enclosed = tuple(cell.cell_contents for cell in function.__closure__ or ())
-    own = (function.__code__, function.__defaults__, enclosed, KERNELS.get(function))
+    own = (function.__code__, function.__defaults__, enclosed, KINDS.get(function))
     yield from _parts(own, names, seen)
     yield from _looked_up(function.__globals__, names, seen)
 

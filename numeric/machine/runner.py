@@ -15,7 +15,7 @@ from .thermal import thermal, thermal_table
 
 # The bit of the signs for a point at which NumPy would give NaN too.
 BEYOND_REPAIR = 62
-_LANES, _TINY = 96, 1e-140
+LANES, _TINY = 96, 1e-140
 _SIGNATURE = (
     "void(int32[:,::1], float64[::1], int32[::1], float64[:,::1], float64[:,::1], float64[:,::1], "
     "int64[::1], float64[:,:,:,::1], boolean)"
@@ -29,7 +29,7 @@ def run(code: Code, inputs: Array, vacuum: bool = False) -> tuple[Array, Array]:
     """
     count = inputs.shape[1]
     outputs, signs = np.empty((len(code.outputs), count)), np.zeros(count, np.int64)
-    registers = np.empty((code.registers, min(count, _LANES)))
+    registers = np.empty((code.registers, min(count, LANES)))
     compiled(_run, _SIGNATURE)(
         code.instructions, code.constants, code.outputs, inputs, registers, outputs, signs,
         thermal_table(), vacuum,
@@ -44,35 +44,43 @@ def _run(
     for n in range(len(constants)):
         for k in range(r.shape[1]):
             r[n, k] = constants[n]
-    for start in range(0, inputs.shape[1], _LANES):
-        lanes = min(_LANES, inputs.shape[1] - start)
+    for start in range(0, inputs.shape[1], LANES):
+        lanes = min(LANES, inputs.shape[1] - start)
         for n in range(len(inputs)):
             for k in range(lanes):
                 r[len(constants) + n, k] = inputs[n, start + k]
-        for n in range(len(instructions)):
-            op, target = instructions[n, 0], instructions[n, 1]
-            a, b, c = instructions[n, 2], instructions[n, 3], instructions[n, 4]
-            if op <= Op.NONZERO:
-                _arithmetic(op, r[target], r[a], r[b], r[c], lanes)
-            elif op <= Op.LOG:
-                _real_part(op, r[target], r[a], r[b], c == 1, lanes)
-            elif op == Op.NOTE_SIGN:
-                for k in range(lanes):
-                    signs[start + k] ^= (1 << b) if r[a, k] < 0.0 else 0
-            elif op == Op.THERMAL:
-                for k in range(lanes):
-                    values = thermal(abs(r[a, k]) if vacuum else r[a, k], b, table)
-                    r[target, k], r[target + 1, k], r[target + 2, k] = values
-                    if r[a, k] < MOST_NEGATIVE and not vacuum:
-                        signs[start + k] |= 1 << BEYOND_REPAIR
-            elif op <= Op.QUOTIENTS:
-                _on_matrices(op, r, target, a, b, c, lanes)
-            else:
-                for k in range(lanes):
-                    r[target, k] = _elementary(op, r[a, k])
+        execute(instructions, r, lanes, signs[start:], table, vacuum)
         for n in range(len(results)):
             for k in range(lanes):
                 outputs[n, start + k] = r[results[n], k]
+
+
+@kernel
+def execute(
+    instructions: Array, r: Array, lanes: int, signs: Array, table: Array, vacuum: bool
+) -> None:
+    """On registers `r` that hold the constants and the inputs. The signs start at 0."""
+    for n in range(len(instructions)):
+        op, target = instructions[n, 0], instructions[n, 1]
+        a, b, c = instructions[n, 2], instructions[n, 3], instructions[n, 4]
+        if op <= Op.NONZERO:
+            _arithmetic(op, r[target], r[a], r[b], r[c], lanes)
+        elif op <= Op.LOG:
+            _real_part(op, r[target], r[a], r[b], c == 1, lanes)
+        elif op == Op.NOTE_SIGN:
+            for k in range(lanes):
+                signs[k] ^= (1 << b) if r[a, k] < 0.0 else 0
+        elif op == Op.THERMAL:
+            for k in range(lanes):
+                values = thermal(abs(r[a, k]) if vacuum else r[a, k], b, table)
+                r[target, k], r[target + 1, k], r[target + 2, k] = values
+                if r[a, k] < MOST_NEGATIVE and not vacuum:
+                    signs[k] |= 1 << BEYOND_REPAIR
+        elif op <= Op.QUOTIENTS:
+            _on_matrices(op, r, target, a, b, c, lanes)
+        else:
+            for k in range(lanes):
+                r[target, k] = _elementary(op, r[a, k])
 
 
 @kernel

@@ -11,12 +11,12 @@ from ..arrays import Array
 
 DEGREE = 8
 NODES = np.array([-1, *legendre.legroots(legendre.legder([0] * DEGREE + [1])), 1])
-_POINTS, _WEIGHTS = legendre.leggauss(DEGREE + 4)
-_TO_SERIES = np.linalg.inv(legendre.legvander(NODES, DEGREE))
-_VALUES = legendre.legvander(_POINTS, DEGREE) @ _TO_SERIES
-_SLOPES = legendre.legvander(_POINTS, DEGREE - 1) @ legendre.legder(_TO_SERIES)
-_PAIRS = _VALUES[:, :, None] * _VALUES[:, None, :]
-_SLOPE_PAIRS = _SLOPES[:, :, None] * _SLOPES[:, None, :]
+POINTS, WEIGHTS = legendre.leggauss(DEGREE + 4)
+TO_SERIES = np.linalg.inv(legendre.legvander(NODES, DEGREE))
+VALUES = legendre.legvander(POINTS, DEGREE) @ TO_SERIES
+SLOPES = legendre.legvander(POINTS, DEGREE - 1) @ legendre.legder(TO_SERIES)
+_PAIRS = VALUES[:, :, None] * VALUES[:, None, :]
+_SLOPE_PAIRS = SLOPES[:, :, None] * SLOPES[:, None, :]
 
 
 class Profile(NamedTuple):
@@ -36,35 +36,36 @@ class Profile(NamedTuple):
         """Zero beyond the last edge."""
         element = np.clip(np.searchsorted(self.edges, radii) - 1, 0, len(self.values) - 1)
         place = np.minimum(2 * (radii - self.edges[element]) / self.widths[element] - 1, 1.0)
-        weights = legendre.legvander(place, DEGREE) @ _TO_SERIES
+        weights = legendre.legvander(place, DEGREE) @ TO_SERIES
         return np.einsum("...k,...kf->...f", weights, self.values[element])
-
-    def on(self, edges: Array) -> Profile:
-        values = self.at(Profile(edges, self.values).radii())
-        values[-1, -1], values[1:, 0] = 0.0, values[:-1, -1]
-        return Profile(edges, values)
 
     def inside(self) -> Array:
         """The fields at the points of the quadrature."""
-        return _VALUES @ self.values
+        return VALUES @ self.values
 
     def dilation(self) -> Array:
         """r times their slopes there."""
-        return (2 * self.radii(_POINTS) / self.widths[:, None])[..., None] * (_SLOPES @ self.values)
+        return (2 * self.radii(POINTS) / self.widths[:, None])[..., None] * (SLOPES @ self.values)
 
     def measure(self, dimension: int) -> Array:
         """The weights of those points, without the area of the unit sphere."""
-        return self.radii(_POINTS) ** (dimension - 1) * _WEIGHTS * self.widths[:, None] / 2
+        return self.radii(POINTS) ** (dimension - 1) * WEIGHTS * self.widths[:, None] / 2
 
     def gradient_energies(self, measure: Array) -> Array:
         """Of each element."""
-        slopes = _SLOPES @ self.values
+        slopes = SLOPES @ self.values
         return 2 * np.einsum("eq,eqf,eqf->e", measure, slopes, slopes) / self.widths**2
 
     def unresolved(self, measure: Array) -> Array:
         """The gradient energy in each element's two highest terms, which bounds its error."""
-        highest = _TO_SERIES[-2:] @ self.values
+        highest = TO_SERIES[-2:] @ self.values
         return DEGREE**2 * (highest**2).sum(axis=(1, 2)) * measure.sum(1) / self.widths**2
+
+
+def remeshed(profile: Profile, edges: Array) -> Profile:
+    values = profile.at(Profile(edges, profile.values).radii())
+    values[-1, -1], values[1:, 0] = 0.0, values[:-1, -1]
+    return Profile(edges, values)
 
 
 def stiffness(profile: Profile, measure: Array) -> Array:
@@ -74,7 +75,7 @@ def stiffness(profile: Profile, measure: Array) -> Array:
 
 def tested(measure: Array, forces: Array) -> Array:
     """The integral of a vector against each node's basis function."""
-    return _VALUES.T @ (measure[..., None] * forces)
+    return VALUES.T @ (measure[..., None] * forces)
 
 
 class Curvature:

@@ -3,185 +3,146 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Generator
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..errors import NoSolution
+from ..arrays import Array
 from ..history.branches import Branch
-from ..history.steps import ThermalHistory, crossing, second_order
+from ..history.steps import ThermalHistory
+from ..history.traces import pressures
 from ..status import Status
-from ..thermo.minima import descend
-from ..thermo.phases import PhasePair, pair_of
-from ..thermo.potential import length, settle
-from .actions import Actions
-from .bounce import Landscape, bounce
-from .expansion import Gravity
-from .percolation import Cooling, Percolation
+from .actions import Passage, temperature
+from .cooling import Cooled, cooled
+from .percolation import Percolation, percolation
 
-# A wall speed, or a function that gives it from the two phases at a temperature.
-Speed = float | Callable[[PhasePair], float]
 _FIRST_SPEED, _MOST_ROUNDS = 0.6, 20
 
 
 class Completed(NamedTuple):
-    """`after` counts the branch that is reached. `vacuum` is the final one's energy."""
+    """A step that was followed to its end, be that percolation or not."""
 
     found: Percolation
+    cooling: Cooled
+    T_c: float
     v_wall: float
-    cooling: Cooling
-    after: int
+    before: Branch
+    after: Branch
+
+    @property
+    def curves(self) -> tuple[Array, Array, Array]:
+        """Temperatures, and S_3/T and the share of false vacuum at each."""
+        curve = self.cooling.curve
+        return temperature(self.T_c, curve.u), np.exp(curve.logarithm), self.found.left
+
+
+class Fault(NamedTuple):
+    """It arose near `T`, and matters below `quiet_until`. `taken` counts the steps before it."""
+
+    status: Status
+    T: float = math.nan
+    quiet_until: float = math.nan
+    is_of_wall: bool = False
+    taken: int = 0
+
+
+class Conditions(NamedTuple):
+    """`v_wall` is NaN if it depends on T_p. `vacuum` is taken off the energy density."""
+
+    v_wall: float
+    planck_mass: float
     vacuum: float
 
 
-def pair_at(actions: Actions, T: float) -> PhasePair:
-    at = np.array([T])
-    return pair_of(actions.before.potential, at, *actions.phases(T))
+# For a wall that depends on T_p, a search yields each percolation. It is sent the speed there, or
+# why there is none, so that many points can have their walls solved together.
+_Result = TypeVar("_Result")
+Search = Generator[Percolation, float | Status, _Result]
 
 
 def first_order_step(
-    history: ThermalHistory, number: int, speed: Speed, planck_mass: float, subtract: bool
-) -> Completed:
+    history: ThermalHistory, number: int, conditions: Conditions
+) -> Search[Completed | Fault]:
     """The step with that number, from 1; or an earlier one, if that does not complete."""
-    current, below, taken = 0, math.inf, 0
-    for _ in range(2 * len(history.branches)):
-        here = history.branches[current]
-        merges = [
-            (T, n)
-            for n, b in enumerate(history.branches)
-            if (T := second_order(here, b)) and below > T
-        ]
-        best = _winner(history, current, below, speed, planck_mass, subtract)
-        if best and best.found.T_f:
+    branches, below, taken = history.branches, math.inf, 0
+    here = branches[0] if branches else None
+    for _ in range(2 * len(branches)):
+        assert here
+        merges = [(T, b) for b in branches if (T := here.second_order(b)) and below > T]
+        best = yield from _winner(history, here, below, conditions)
+        if isinstance(best, Fault):
+            return best
+        if best and best.found.T_f > 0:
             if (taken := taken + 1) == number:
                 return best
-            current, below = best.after, best.found.T_f
+            here, below = best.after, best.found.T_f
         elif merges:
-            below, current = merges[0]
+            below, here = merges[0]
         elif best:
             return best
         else:
             break
-    had = f"only {taken} first-order step{'s' * (taken > 1)}" if taken else "no first-order step"
-    raise NoSolution(
-        f"On cooling, this model takes {had}. `history` shows its phases.",
-        Status.NO_FIRST_ORDER_STEP.word,
-    )
+    return Fault(Status.NO_FIRST_ORDER_STEP, taken=taken)
 
 
 def _winner(
-    history: ThermalHistory,
-    current: int,
-    below: float,
-    speed: Speed,
-    planck_mass: float,
-    subtract: bool,
-) -> Completed | None:
-    here, vacuum = history.branches[current], _vacuum_energy(history)
-    gravity = Gravity(planck_mass, vacuum if subtract else 0.0)
-    others = (n for n in range(len(history.branches)) if n != current)
-    rivals = [(T, n) for n in others if (T := _opening(here, history.branches[n], below))]
-    best, failures = None, []
-    for T_c, number in sorted(rivals, reverse=True):
-        if best and (best.found.T_f or 0) > T_c:
+    history: ThermalHistory, here: Branch, below: float, conditions: Conditions
+) -> Search[Completed | Fault | None]:
+    others = (each for each in history.branches if each is not here)
+    rivals = [(T, other) for other in others if (T := _opening(here, other, below))]
+    best, faults = None, []
+    for T_c, other in sorted(rivals, key=lambda rival: -rival[0]):
+        if best and best.found.T_f > T_c:
             break
-        cooling = None
-        try:
-            cooling = Cooling(Actions(here, history.branches[number], T_c), gravity)
-            rival = Completed(*_with_wall(cooling, speed), cooling, number, vacuum)
-        except NoSolution as error:
-            failures.append((cooling.quiet_until if cooling else T_c, error))
-            continue
-        if best is None or _rank(rival) > _rank(best):
+        rival = yield from _attempt(here, other, T_c, conditions)
+        if isinstance(rival, Fault):
+            faults.append(rival)
+        elif best is None or _rank(rival) > _rank(best):
             best = rival
     # A failure does not matter if another step had ended before it.
-    for T, failure in failures:
-        if best is None or (best.found.T_f or 0) < T:
-            raise failure
-    return best
+    return next((f for f in faults if not (best and best.found.T_f >= f.quiet_until)), best)
 
 
 def _opening(here: Branch, other: Branch, below: float) -> float | None:
     """The critical temperature of a first-order step that is open to a universe at `below`."""
-    if second_order(here, other):
+    if here.second_order(other):
         return None
-    T = np.array([below])
-    if here.covers(below) and other.covers(below) and other.pressure(T) > here.pressure(T):
-        return crossing(here, other)
-    return crossing(here, other, below)
-
-
-def _vacuum_energy(history: ThermalHistory) -> float:
-    """That at T = 0 of the phase which is the deepest in the end."""
-    last = history.branches[history.steps[-1].after if history.steps else 0]
-    T, state = last.T[:1], last.states.take(np.zeros(1, int))
-    return float(pair_of(last.potential, T, state, state).vacuum_energy[0])
+    if here.covers(below) and other.covers(below):
+        own, rival = (here.point.run(pressures, b.trace, np.array([below])) for b in (here, other))
+        if rival[0] > own[0]:
+            return here.crossing(other)
+    return here.crossing(other, below)
 
 
 def _rank(step: Completed) -> tuple[bool, bool, float]:
     """A bounce that was aimed at one phase may have slid over to that of another."""
-    is_complete = step.found.T_f is not None
-    return is_complete, is_complete and _arrives(step), step.found.T_p or 0.0
+    is_complete = step.found.T_f > 0
+    return is_complete, is_complete and step.cooling.arrives, float(np.nan_to_num(step.found.T_p))
 
 
-def _arrives(step: Completed) -> bool:
-    """Whether the centre of the bounce rolls to the phase that it was aimed at."""
-    actions = step.cooling.actions
-    T, index = np.array([step.found.T_p or actions.T_c / 2]), np.zeros(1, int)
-    solution, potential = actions.solution(actions.u(T[0])), actions.before.potential
-    centre = solution.false_vacuum + solution.profile.values[0, :1]
-    return bool(
-        actions.after.holds(T, settle(potential, index, T, descend(potential, index, T, centre)))[0]
-    )
-
-
-def _with_wall(cooling: Cooling, speed: Speed) -> tuple[Percolation, float]:
+def _attempt(
+    before: Branch, after: Branch, T_c: float, conditions: Conditions
+) -> Search[Completed | Fault]:
     """T_p depends so little on the speed that iterating the two settles at once."""
-    if not callable(speed):
-        return cooling.percolation(speed), speed
-    v_wall = _FIRST_SPEED
+    passage = Passage(before.trace, after.trace, T_c, conditions.planck_mass, conditions.vacuum)
+    is_ruled, run = math.isnan(conditions.v_wall), before.point.run
+    v_wall = cooled_for = _FIRST_SPEED if is_ruled else conditions.v_wall
+    cooling = run(cooled, passage, v_wall)
     for _ in range(_MOST_ROUNDS):
-        found = cooling.percolation(v_wall)
-        if found.T_p is None and v_wall == 1:
-            return found, math.nan
-        earlier, v_wall = v_wall, speed(pair_at(cooling.actions, found.T_p)) if found.T_p else 1.0
-        if abs(v_wall - earlier) < 1e-9:
-            return found, v_wall
-    raise NoSolution(
-        "The wall speed and T_p did not settle on each other. Give v_wall as a number.",
-        Status.NOT_CONVERGED.word,
-    )
-
-
-def is_tunnelling_faster(actions: Actions, T: float) -> bool:
-    """By the exponents alone. That takes a bubble not much larger than 1/T."""
-    thermal = actions.solution(actions.u(T))
-    centre, outer = length(thermal.profile.at(np.array([0, 3 / T])))
-    if outer > centre / 2:
-        return False
-    false, true = actions.vacua(T)
-    landscape = Landscape(actions.before.potential, T, false, 4)
-    return bounce(landscape, true, thermal.profile).action < thermal.action / T
-
-
-def reheating(actions: Actions, T_p: float) -> float | None:
-    """The temperature at which the new phase holds the energy, if it exists there."""
-    from scipy.optimize import brentq
-
-    false, after = actions.phases(T_p)[0], actions.after
-    energy = (false.w - false.p)[0]
-    excess = after.states.w - after.states.p - energy
-    crossed = np.flatnonzero((excess[:-1] < 0) & (excess[1:] >= 0))
-    if not len(crossed):
-        return None
-
-    def lack(T: float) -> float:
-        state = after.at(np.array([T]))
-        return float(
-            np.nan_to_num((state.w - state.p)[0] - energy, nan=np.interp(T, after.T, excess))
-        )
-
-    return float(
-        brentq(lack, after.T[crossed[-1]], after.T[crossed[-1] + 1], xtol=1e-300, rtol=1e-13)
-    )
+        if cooling.status != Status.OK:
+            return Fault(Status(cooling.status), cooling.T, cooling.quiet_until)
+        found = run(percolation, passage, cooling.curve, v_wall)
+        if v_wall != cooled_for and math.isnan(found.T_f + cooling.error):
+            cooling, cooled_for = run(cooled, passage, v_wall), v_wall
+            continue
+        done = Completed(found, cooling, T_c, conditions.v_wall, before, after)
+        if not is_ruled or (math.isnan(found.T_p) and v_wall == 1):
+            return done
+        speed = 1.0 if math.isnan(found.T_p) else (yield found)
+        if isinstance(speed, Status):
+            return Fault(speed, found.T_p, cooling.quiet_until, is_of_wall=True)
+        if abs(speed - v_wall) < 1e-9:
+            return done._replace(v_wall=speed)
+        v_wall = speed
+    return Fault(Status.NOT_CONVERGED, cooling.T, cooling.quiet_until, is_of_wall=True)

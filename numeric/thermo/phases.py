@@ -74,7 +74,7 @@ def phases_of_pressures(symmetric: Potential, broken: Potential, T_n: Array) -> 
     def followed(phase: Potential) -> Track:
         return track(phase, T_n, settle(phase, points, T_n, none))
 
-    return paired(followed(symmetric), followed(broken), _vacuum_energy(broken, T_n, none))
+    return paired(followed(symmetric), followed(broken), vacuum_energy_of(broken, T_n, none))
 
 
 @quiet
@@ -87,7 +87,7 @@ def named_phases(
         settle(potential, points, T_n, descend(potential, points, T_n, start))
         for start in (near_symmetric, near_broken)
     )
-    vacuum = _vacuum_energy(potential, T_n, broken.fields)
+    vacuum = vacuum_energy_of(potential, T_n, broken.fields)
     pair = paired(track(potential, T_n, symmetric), track(potential, T_n, broken), vacuum)
     rounding = 1e-14 * abs(symmetric.w) + 1e-11 * (abs(symmetric.own_p) + abs(symmetric.own_w))
     same = abs(symmetric.own_p - broken.own_p) + abs(symmetric.own_w - broken.own_w) <= rounding
@@ -126,7 +126,7 @@ def found_phases(
         candidate[two] = minima.candidate[side]
         tracks.append(track(potential, T_n, start, candidate))
     symmetric, broken = tracks
-    pair = paired(symmetric, broken, _vacuum_energy(potential, T_n, broken.start.fields))
+    pair = paired(symmetric, broken, vacuum_energy_of(potential, T_n, broken.start.fields))
     pair.status[(counts > 2) & ~two] = Status.AMBIGUOUS_PHASES
     return _with_faults_named(potential, pair)
 
@@ -157,9 +157,10 @@ def _with_faults_named(potential: Potential, pair: PhasePair) -> PhasePair:
 
 
 @quiet
-def pair_of(potential: Potential, T: Array, symmetric: PhaseState, broken: PhaseState) -> PhasePair:
-    """Of two minima that are known."""
-    vacuum = _vacuum_energy(potential, T, broken.fields)
+def pair_near(potential: Potential, T: Array, *guesses: Array) -> PhasePair:
+    """Of two minima whose fields are known, the symmetric one first."""
+    symmetric, broken = (settle(potential, np.arange(len(T)), T, each) for each in guesses)
+    vacuum = vacuum_energy_of(potential, T, broken.fields)
     return paired(track(potential, T, symmetric), track(potential, T, broken), vacuum)
 
 
@@ -201,7 +202,7 @@ def is_fluid(state: PhaseState) -> Array:
     return (state.w > 0) & (state.w_slope > (2 + 1e-9) * state.w) & np.isfinite(state.w_slope)
 
 
-def _vacuum_energy(potential: Potential, T_n: Array, fields: Array) -> Array:
+def vacuum_energy_of(potential: Potential, T_n: Array, fields: Array) -> Array:
     """The energy of the minimum that lies downhill from the broken phase at T = 0."""
     points, T = np.arange(len(T_n)), _COLD * T_n
     if potential.even:

@@ -12,10 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Number, Values
+from ..jit import kernel, routine
 from .evaluation import NUDGE, Derivatives, Evaluator
 from .limits import Fragility, fragility
 
-_FLAT = 1e-10
+FLAT = 1e-10
+# A field below this many T counts as zero.
+ZERO = 1e-9
 
 
 class PhaseState(NamedTuple):
@@ -56,12 +59,25 @@ class Potential:
     radicands: tuple[str, ...] = ()
     # Whether the sign of all fields together makes no difference.
     is_even: bool = False
+    # The sizes of the numbers that are typed into the formula, any of which may be its scale.
+    literals: tuple[float, ...] = ()
     values: Values = ()
     # Holds the one result of probing for 0/0, which copies with the same values share.
     _fragility: list[Fragility | None] = field(default_factory=list)
 
     def bound(self, values: Values) -> Potential:
         return replace(self, values=tuple(values), _fragility=[])
+
+    def take(self, index: Array | int) -> Potential:
+        return self.bound(self.values_at(index))
+
+    @property
+    def has_kinks(self) -> bool:
+        return bool(self.radicands)
+
+    def is_fragile(self, T: Array) -> bool:
+        """Whether it has a 0/0, judged at a temperature for each point."""
+        return fragility(self.evaluator, self.values, T, len(self.even)) is not None
 
     def values_at(self, index: Array | int) -> Values:
         return [value[index] if isinstance(value, np.ndarray) else value for value in self.values]
@@ -99,11 +115,11 @@ class Curvature:
         finite = np.asarray(np.isfinite(at.hessian).all(axis=(1, 2)))
         eigenvalues, self._axes = _eigensystem(np.where(finite[:, None, None], at.hessian, 0.0))
         # The radial curvature is at most the largest one, so most points need no closer look.
-        flat = abs(eigenvalues) < _FLAT * np.maximum(-eigenvalues[:, :1], eigenvalues[:, -1:])
+        flat = abs(eigenvalues) < FLAT * np.maximum(-eigenvalues[:, :1], eigenvalues[:, -1:])
         if flat.any():
             radial = np.einsum("mi,mij,mj->m", fields, at.hessian, fields) / (fields**2).sum(1)
             coupling = abs(self._along_axes(at.mixed))
-            flat = abs(eigenvalues) < _FLAT * abs(radial)[:, None]
+            flat = abs(eigenvalues) < FLAT * abs(radial)[:, None]
             flat &= coupling <= 1e-5 * coupling.max(1, keepdims=True)
         self.eigenvalues = np.where(finite[:, None], np.where(flat, np.inf, eigenvalues), np.nan)
 
@@ -143,7 +159,7 @@ def without_dust(fields: Array, scale: Array) -> Array:
 
 
 def is_zero(fields: Array, T: Array) -> Array:
-    return abs(fields) <= 1e-9 * T[:, None]
+    return abs(fields) <= ZERO * T[:, None]
 
 
 def settle(potential: Potential, index: Array, T: Array, guess: Array) -> PhaseState:
@@ -179,14 +195,13 @@ def settle(potential: Potential, index: Array, T: Array, guess: Array) -> PhaseS
     return found
 
 
+@routine
 def absent_phase(points: int, fields: int) -> PhaseState:
-    p, w, w_slope, own_p, own_w, stiffness = np.full((6, points), np.nan)
-    position, drift = np.full((2, points, fields), np.nan)
-    return PhaseState(
-        p, w, w_slope, own_p, own_w, position, drift, stiffness, np.zeros(points, np.int64)
-    )
+    a, b = np.full((6, points), np.nan), np.full((2, points, fields), np.nan)
+    return PhaseState(a[0], a[1], a[2], a[3], a[4], b[0], b[1], a[5], np.zeros(points, np.int64))
 
 
+@kernel
 def enthalpy_slope(T: Number, F_T: Number, F_TT: Number, mixed_drift: Number) -> Number:
     """T dw/dT along the minimum. `mixed_drift` is F_Tphi . T dphi/dT = -T F_Tphi H^-1 F_phiT."""
     return -T * (F_T + T * F_TT + mixed_drift)

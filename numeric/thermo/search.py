@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from ..arrays import Array, Values, quiet
+from ..arrays import Array, quiet
 from ..status import Status
 from .coexistence import Coexistence
 from .minima import find_minima
@@ -44,11 +44,17 @@ def _candidates(grid: Array, status: Array) -> list[float]:
     return [*hot_ends[::-1].tolist(), *cold_ends[::-1].tolist()]
 
 
-def grids_from_scales(values: Values, near: float | None) -> list[Array]:
-    """Temperatures around `near`, and then over every scale that the parameters suggest."""
-    sizes = abs(np.array(values)).tolist()
-    scales = [1.0, *(size**power for size in sizes if size for power in (1, 0.5))]
-    wide = np.geomspace(min(scales) / 100, max(scales) * 100, 48)
+def wide_grid(potential: Potential, points: int) -> Array:
+    """For each point, temperatures over every scale that the formula's numbers suggest."""
+    numbers = (1.0, *potential.literals, *potential.values)
+    sizes = abs(np.array([np.broadcast_to(number, points) for number in numbers]))
+    sizes = np.where(sizes == 0, 1.0, sizes)
+    return np.geomspace(sizes.min(0) / 100, sizes.max(0) * 100, 48, axis=1)
+
+
+def grids_from_scales(potential: Potential, near: float | None) -> list[Array]:
+    """Temperatures around `near`, and then the wide grid."""
+    wide = wide_grid(potential, 1)[0]
     return [near * np.geomspace(1 / 8, 8, 24), wide] if near else [wide]
 
 

@@ -143,7 +143,17 @@ def _potential(
         ),
     )
     radicands = tuple(map(_described, tape.radicands.values()))
-    return Potential(evaluator, theory.even, closed_forms, radicands, theory.is_even)
+    literals = tuple(_literal_scales(theory))
+    return Potential(evaluator, theory.even, closed_forms, radicands, theory.is_even, literals)
+
+
+def _literal_scales(theory: Theory) -> list[float]:
+    """The smallest and the largest, if they lie beyond the ordinary factors of a formula."""
+    parts = (*theory.formulas, *theory.definitions.values())
+    numbers = set().union(*(part.atoms(sp.Rational) for part in parts))
+    sizes = [size for number in numbers if 1e-20 < (size := abs(float(number))) < 1e40]
+    ends = min(sizes, default=1.0), max(sizes, default=1.0)
+    return [size for size in ends if not 1e-3 < size < 100]
 
 
 def _described(radicand: sp.Expr) -> str:

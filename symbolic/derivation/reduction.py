@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
@@ -10,7 +11,7 @@ from ..language.limits import expanded_terms, size
 from ..model.tidy import length, tidy, with_names
 from .sample import with_sign_inside
 
-_MOST_TERMS, _MOST_NODES, _STEPS, _KEPT = 40, 400, 3, 3
+_MOST_TERMS, _MOST_NODES, _MOST_PAIRS, _STEPS, _KEPT = 40, 400, 60, 3, 3
 
 
 def shortest(
@@ -22,13 +23,15 @@ def shortest(
         return best
     hidden: dict[sp.Expr, sp.Dummy] = {}
     start = _expanded(formula, hidden)
-    zeros = [each for zero in vanishing if (each := _expanded(zero, hidden)) is not None]
     if start is None:
         return best
+    zeros = [each for zero in vanishing if (each := _expanded(zero, hidden)) is not None]
     seen, front = {start}, [start]
     for _ in range(_STEPS):
         found = {each for form in front for each in _with_one_term_less(form, zeros)} - seen
-        front = sorted(found, key=_cost)[:_KEPT]
+        fewest = sorted(len(form.args) for form in found if form.is_Add)[:_KEPT]
+        short = (form for form in found if not form.is_Add or len(form.args) <= fewest[-1])
+        front = sorted(short, key=_cost)[:_KEPT]
         seen.update(front)
     shown = {name: part for part, name in hidden.items()}
     forms = (tidy(form.xreplace(shown), minima) for form in sorted(seen, key=_cost)[:_KEPT])
@@ -50,10 +53,15 @@ def _with_one_term_less(form: sp.Expr, zeros: Sequence[sp.Expr]) -> Iterator[sp.
     terms = sp.Add.make_args(form)
     divisors = set().union(*(sp.denom(term).free_symbols for term in terms))
     for zero in zeros:
-        quotients = {term / part for term in terms for part in sp.Add.make_args(zero)}
+        parts = sp.Add.make_args(zero)
+        quotients = {term / part for term in terms for part in parts}
+        if len(terms) * len(parts) > _MOST_PAIRS:
+            # A quotient that only one pair of terms has would add more terms than it cancels.
+            kinds = Counter((term / part).as_coeff_Mul()[1] for term in terms for part in parts)
+            quotients = {q for q in quotients if 2 * kinds[q.as_coeff_Mul()[1]] >= len(parts)}
         # Dividing by a further name would leave the result undefined where that is zero.
         for quotient in (each for each in quotients if sp.denom(each).free_symbols <= divisors):
-            yield form - sp.Add(*(quotient * part for part in sp.Add.make_args(zero)))
+            yield form - sp.Add(*(quotient * part for part in parts))
 
 
 def with_two_bessels(formula: sp.Expr) -> sp.Expr:

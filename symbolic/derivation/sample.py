@@ -42,12 +42,22 @@ class Signs:
     def number(self, formula: sp.Expr, changes: Numbers | None = None) -> float:
         """NaN if it is not real, or not known."""
         values = {**self.values, **(changes or {})}
-        while size(formula) <= 3000 and formula.free_symbols & self._named.keys():
-            formula = formula.xreplace(self._named)
-        if size(formula) > 3000 or not formula.free_symbols <= values.keys():
-            return math.nan
-        floats = {name: sp.Float(values[name], 30) for name in formula.free_symbols}
-        value = formula.xreplace(floats).evalf(30)
+        known: dict[sp.Symbol, sp.Expr] = {}
+
+        def evaluated(part: sp.Expr) -> sp.Expr:
+            """Name by name, since a tower of definitions is vast when written out."""
+            for name in part.free_symbols - known.keys():
+                known[name] = sp.nan
+                if name in self._named:
+                    known[name] = evaluated(self._named[name])
+                elif name in values:
+                    known[name] = sp.Float(values[name], 30)
+            if size(part) > 3000 or any(known[name] is sp.nan for name in part.free_symbols):
+                return sp.nan
+            found = part.xreplace(known).evalf(30)
+            return found if found.is_finite and abs(found) < 1e300 else sp.nan
+
+        value = evaluated(formula)
         return float(value) if value.is_Number and value.is_finite else math.nan
 
     def of(self, factor: sp.Expr) -> int:

@@ -85,7 +85,7 @@ class Style:
                 symbols[name] = _spelled_out(name)
             looks.add(_look(symbols.get(name) or self.symbol(name)))
         if "c_s" in looks:
-            symbols |= {name: drawn for name, drawn in _SOUND.items() if name not in names}
+            symbols |= {n: drawn for n, drawn in _SOUND.items() if self.symbol(n) == CONVENTIONS[n]}
         return replace(self, symbols=symbols, taken=frozenset(looks))
 
     def square(self, name: str) -> tuple[str, str] | None:

@@ -21,6 +21,11 @@ def test_every_public_name_and_status_is_in_the_manual():
     assert [status.word for status in Status if f"`{status.word}`" not in manual] == []
 
 
+def pattern(line):
+    """Three dots stand for the rest of a number, or for whole lines."""
+    return re.sub(r"\\\.\\\.\\\.(\\ )*", r"\\S* *", re.escape(line))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page):
     """Blocks that start with a file name are saved, and `console` output must match."""
@@ -37,7 +42,7 @@ def test_the_examples_run(page):
                 command, *expected = session.splitlines()
                 fails = any(line.startswith(("No solution", "refuted")) for line in expected)
                 printed = cli(*shlex.split(command, comments=True)[1:], status=int(fails)).output
-                assert [line for line in expected if line != "..." and line not in printed] == []
+                assert [line for line in expected if not re.search(pattern(line), printed)] == []
 
 
 def test_the_tutorial_runs_and_shows_formulas_tables_and_plots(monkeypatch):

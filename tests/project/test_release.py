@@ -1,5 +1,6 @@
 """Programs and files from release 0.1.0 keep working. Anything may be added, nothing taken."""
 
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -91,3 +92,26 @@ def test_a_finished_scan_opens_and_a_half_finished_one_resumes(name):
 def test_a_model_file_that_the_release_gave_out_keeps_its_answer(path):
     expected = json.loads((RELEASE / "models" / "K.json").read_text("utf-8"))[path.stem]
     assert close(expected, 1e-9) == pt.load(path).solve().K
+
+
+@pytest.mark.parametrize("largest_block", [256, 4096])
+def test_a_long_grid_of_the_release_resumes(largest_block):
+    """Its record hashes NumPy's axes, in blocks whose size depended on the model."""
+    arguments = [
+        "--vary",
+        "alpha_bar=0.01:0.3:70:log",
+        "--vary",
+        "v_wall=0.9:0.99:70",
+        "-o",
+        "a.csv",
+    ]
+    cli("scan", *arguments)
+    axes = np.geomspace(0.01, 0.3, 70).repeat(70), np.tile(np.linspace(0.9, 0.99, 70), 70)
+    size, digest = min(4900 // 16, largest_block), hashlib.sha256()
+    for start in range(0, 4900, size):
+        digest.update(b"".join(axis[start : start + size].tobytes() for axis in axes))
+    record = json.loads(Path("a.csv.json").read_text("utf-8"))
+    Path("a.csv.json").write_text(json.dumps(record | {"points": digest.hexdigest()}), "utf-8")
+    Path("a.csv").write_bytes(Path("a.csv").read_bytes().splitlines(keepends=True)[0])
+    assert cli_json("scan", *arguments)["rows"] == 4900
+    assert pt.read_scan("a.csv")["alpha_bar"].tolist() == axes[0].tolist()

@@ -53,6 +53,7 @@ class Outcome(NamedTuple):
     v_minus: float
     x_minus: float
     boost_minus: float
+    xi_tail: float
     xi_shock: float
     boost_shock: float
     error: float
@@ -63,4 +64,4 @@ class Outcome(NamedTuple):
 @kernel
 def failure(status: float, v_jouguet: float) -> Outcome:
     n = math.nan
-    return Outcome(status, v_jouguet, n, n, n, n, n, n, n, n, n, n, n, n, n, n)
+    return Outcome(status, v_jouguet, n, n, n, n, n, n, n, n, n, n, n, n, n, n, n)

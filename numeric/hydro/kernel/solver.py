@@ -154,6 +154,7 @@ def _completed(
         behind.speed,
         behind.x,
         behind.boost,
+        math.sqrt(state(broken, inner.x)[3]) if behind.boost > 0.0 else v_wall,
         outer.xi,
         outer.boost,
         max(error, residual),

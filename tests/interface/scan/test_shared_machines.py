@@ -121,12 +121,12 @@ def test_other_code_on_a_worker_and_a_lost_scheduler(caplog):
     cloudpickle.register_pickle_by_value(sys.modules[__name__])
     points = {"T_n": np.linspace(0.8, 1, 20)}
     options = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
-    with LocalCluster(1, **options) as cluster, Client(cluster) as client:
+    with LocalCluster(n_workers=1, **options) as cluster, Client(cluster) as client:
         client.run(_edit_the_workers_code)
         with pytest.raises(pt.InputError, match=r"runs pseudotrace 0\.1\.9"):
             pt.scan("bag", points, client=client)
     with (
-        LocalCluster(0, **options) as cluster,
+        LocalCluster(n_workers=0, **options) as cluster,
         Client(cluster.scheduler_address, timeout=2) as client,
     ):
         threading.Timer(1.5, cluster.close).start()
@@ -137,9 +137,9 @@ def test_other_code_on_a_worker_and_a_lost_scheduler(caplog):
 
 def test_the_process_is_left_as_it_was():
     gas = pt.Model.from_pressures("1.2*T^4 - 0.15", "T^4*polylog(4, exp(-m/T))", {"m": 0.1})
-    limit, usual = sys.getrecursionlimit(), gas.solve(1, 0.9).K
+    limit, usual = sys.getrecursionlimit(), gas.solve(0.85, 0.9).K
     with mp.workprec(20):
-        assert usual == gas.with_parameters({}).solve(1, 0.9).K
+        assert usual == gas.with_parameters({}).solve(0.85, 0.9).K
         assert mp.mp.prec == 20
     str(pt.load("sm_like").derive())
     assert sys.getrecursionlimit() == limit

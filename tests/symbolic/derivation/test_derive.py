@@ -31,9 +31,11 @@ def test_the_minimum_is_derived_and_kept_by_name(model):
     assert thermo.named["w_b"].has(sp.Symbol("phi_b"))
 
 
-@pytest.mark.parametrize(
-    "name", [*pt.bundled_models(), ROOT / "benchmarks/models/five_fields.toml"]
-)
+# The two-doublet model needs real parts and limits, which test_explicit takes.
+REAL_MODELS = [name for name in pt.bundled_models() if name != "two_doublet"]
+
+
+@pytest.mark.parametrize("name", [*REAL_MODELS, ROOT / "benchmarks/models/five_fields.toml"])
 @pytest.mark.filterwarnings("ignore:A squared mass")
 def test_the_formulas_give_the_numbers_that_the_solver_uses(name):
     model = pt.load(name)

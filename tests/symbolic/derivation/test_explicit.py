@@ -65,6 +65,8 @@ def test_the_sound_speed_and_the_strength_are_explicit(name):
 )
 def test_each_printed_equation_gives_the_numbers_of_the_solver(name):
     model = pt.load(name)
+    if "T_n" not in setup_of(model).defaults:
+        model = model.with_transition(T_n=0.9 * model.critical_temperature())
     thermo, bubble, phases = model.derive(), model.solve(v_wall=0.95), model.phases()
     T_c = phases.T_c
     at_T_c = model.phases(T_c * (1 - 1e-10))

@@ -2,6 +2,7 @@ import re
 import runpy
 import shutil
 import subprocess
+from functools import cache
 from pathlib import Path
 
 import mpmath as mp
@@ -126,6 +127,8 @@ def test_names_are_safe():
 
 def in_mathematica(code, name, *arguments):
     """Reads each definition with SymPy's parser, which knows what E, I and _ mean there."""
+    # Mathematica takes this name, but SymPy's parser would find Python's function.
+    code = re.sub(r"\bpow(?=\b|_)", "power", code)
     definitions = {
         match[1]: (re.findall(r"(\w+)_", match[2]), match[3])
         for match in re.finditer(r"^(\w+)\[(.*?)\] := (.*?);\n(?:\n|\Z)", code, re.M | re.S)
@@ -145,6 +148,7 @@ def in_mathematica(code, name, *arguments):
         )
         return formula.evalf(25)
 
+    @cache
     def call(name, *given):
         names, body = definitions[name]
         known = values | {sp.Symbol(n): sp.Float(v, 25) for n, v in zip(names, given, strict=False)}
