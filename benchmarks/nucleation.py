@@ -12,7 +12,7 @@ from timing import duration, ratio, show, timed
 import pseudotrace as pt
 
 MODELS = Path(__file__).with_name("models")
-ROUNDS, POINTS = 3, 32
+ROUNDS, POINTS = 5, 512
 CASES = {
     "higgs_sextic": (MODELS / "higgs_sextic.toml", "mu2", 400, Sextic),
     "singlet": ("singlet", "lambda_hs", 0.88, Singlet),
@@ -35,7 +35,7 @@ def speeds(name: str) -> tuple[str, ...]:
         "call": lambda: model.with_parameters({varied: values(1)[0]}).nucleate(),
         "scan": lambda: pt.scan(model, {varied: values(POINTS)}, nucleate=True, jobs=1),
     }
-    jobs["call"]()
+    timed(jobs, 1)
     theirs, call, scan = timed(jobs, ROUNDS).values()
     ours = [
         text

@@ -11,7 +11,7 @@ from timing import duration, python, ratio, show, timed
 
 import pseudotrace as pt
 
-ROUNDS, POINTS = 3, 16
+ROUNDS, POINTS = 5, 512
 WAVENUMBERS = np.geomspace(0.3, 1000, 50)
 
 
@@ -43,6 +43,7 @@ def predictions() -> list[tuple[str, str, str]]:
             model, {"lambda_hs": random.uniform(0.875, 0.885, POINTS)}, predict=True, jobs=1
         ),
     }
+    timed(jobs, 1)
     imports, command, peer, scan = timed(jobs, ROUNDS).values()
     return [
         (

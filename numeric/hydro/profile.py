@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -87,11 +88,10 @@ class Fluid:
         self._solution = solution
         symmetric, broken, wall = solution.symmetric, solution.broken, solution.wall
         self.rarefaction = self.shell = None
-        self.tail = self.front = wall.v_wall
+        self.front = wall.v_wall
         if wall.boost_minus > 0:
             last = max(faintest, 1e-15) * min(wall.boost_minus, 1.0)
             self.rarefaction = Wave(broken, wall.v_wall, wall.x_minus, wall.boost_minus, last, rtol)
-            self.tail = float(self.rarefaction.nodes().min())
         if wall.mode != DETONATION and wall.boost_plus > wall.boost_shock:
             self.shell = Wave(
                 symmetric,
@@ -102,6 +102,11 @@ class Fluid:
                 rtol,
             )
             self.front = wall.xi_shock
+
+    @cached_property
+    def tail(self) -> float:
+        wave = self.rarefaction
+        return float(wave.nodes().min()) if wave else self._solution.wall.v_wall
 
     def regions(self) -> list[tuple[Array, bool, bool]]:
         """For each region in turn: its xi, whether it is inside, and whether the fluid moves."""

@@ -21,18 +21,30 @@ def coherence(phase: Array) -> Array:
     return np.where(phase < 12, 1.0, erfc((phase - 60) / 12) / 2)
 
 
-def gauss(low: float, high: float, edges: Iterable[Array]) -> tuple[Array, Array]:
-    """Points and weights, on the panels between all those edges that lie in the range."""
-    kept = np.unique(np.clip(np.concatenate([[low, high], *edges]), low, high))
-    half = np.diff(kept)[:, None] / 2
-    return (kept[:-1, None] + half * (_POINTS + 1)).ravel(), (half * _WEIGHTS).ravel()
+def gauss(low: Array, high: Array, edges: Iterable[Array]) -> tuple[Array, Array, Array]:
+    """For each row, the panels between all those edges that lie in its range.
+
+    Returns points, their weights and their rows. `low` and `high` are columns.
+    """
+    parts = [np.broadcast_to(each, (len(low), each.shape[-1])) for each in (low, high, *edges)]
+    kept = np.sort(np.minimum(np.maximum(np.concatenate(parts, axis=1), low), high))
+    half = np.diff(kept) / 2
+    row, panel = np.nonzero(half)
+    start, half = kept[row, panel, None], half[row, panel, None]
+    points = start + half * (_POINTS + 1)
+    return points.ravel(), (half * _WEIGHTS).ravel(), row.repeat(len(_POINTS))
 
 
-def interpolated(values: Array, places: Array) -> Array:
-    """By the quintic through the nearest six of evenly spaced values. `places` count steps."""
-    start = np.clip(places.astype(int) - 2, 0, len(values) - 6)
-    pieces = (_TO_POWERS @ values[np.arange(6)[:, None] + np.arange(len(values) - 5)])[:, start]
-    t, total = places - start - 2.5, pieces[0]
-    for row in pieces[1:]:
-        total = total * t + row
+def interpolated(values: Array, places: Array, rows: Array | int = 0) -> Array:
+    """By the quintic through the nearest six of a row's evenly spaced values.
+
+    `places` count steps.
+    """
+    count = values.shape[-1] - 5
+    start = np.minimum(np.maximum(places.astype(int) - 2, 0), count - 1)
+    pieces = _TO_POWERS @ np.array([values[..., n : n + count].ravel() for n in range(6)])
+    t, index = places - start - 2.5, start + count * rows
+    total = pieces[0].take(index)
+    for piece in pieces[1:]:
+        total = total * t + piece.take(index)
     return total

@@ -18,6 +18,8 @@ from ..thermo.equation_of_state import EquationOfState, state
 from .quadrature import PHASES, coherence, gauss
 
 _TERMS, _FAINTEST = 6, 1e-6
+# This keeps the powers of z and of the panels' widths within the range of doubles.
+_BALANCE = 1e4
 _NODES = (1 - np.cos(np.pi * np.arange(_TERMS) / (_TERMS - 1))) / 2
 # Towards the wall the panels shrink, since v has a root's edge there if the flow is sonic.
 _FALLS = np.concatenate([[0], 1.5 ** np.arange(-17.0, 0), np.arange(1, 40, 0.55)])
@@ -92,9 +94,8 @@ class SingleBubble:
         edges = self._edges
         lowest = 1e-3 / edges[-1]
         beats = (2 * edges[0], 2 * edges[-1], *self.gaps)
-        z, weights = gauss(
-            lowest, highest, [lowest * np.exp(np.arange(0, 40, 0.5)), *(PHASES / g for g in beats)]
-        )
+        panels = [lowest * np.exp(np.arange(0, 40, 0.5)), *(PHASES / beat for beat in beats)]
+        z, weights, _ = gauss(np.array([[lowest]]), np.array([[highest]]), panels)
         waves = self._outgoing(z)
         total = (waves.sum(0).real ** 2).sum(0)
         for i, j in combinations_with_replacement(range(len(edges)), 2):
@@ -121,10 +122,7 @@ class SingleBubble:
                     np.pad(panels.series(shares * panels.xi * energy), padding),
                 ]
             )
-            phases = np.exp(1j * z[:, None] * middle.T) * panels.half
-            plain, moment, heat = np.tensordot(
-                series, _transforms(z[:, None] * panels.half) * phases, ([3, 2], [0, 2])
-            )
+            plain, moment, heat = _transformed(series, middle, panels.half[:, None], z)
             waves[n : n + 2, 0] += moment / z + 1j * plain / z**2
             waves[n : n + 2, 1] -= 1j * heat / z
         x = z * self._edges[0]
@@ -132,17 +130,20 @@ class SingleBubble:
         return 4 * np.pi * waves * np.array([1, self._cs2**0.5])[:, None]
 
 
-def _transforms(kappa: Array) -> Array:
-    """Legendre's polynomials, integrated against exp(i kappa t): 2 i^n j_n(kappa)."""
-    bessels, is_small = np.empty((_TERMS + 1, *kappa.shape)), kappa < 2.5
-    large = kappa[~is_small]
-    rising = [np.sin(large) / large]
-    rising.append((rising[0] - np.cos(large)) / large)
-    for n in range(1, _TERMS):
-        rising.append((2 * n + 1) / large * rising[-1] - rising[-2])
-    bessels[:, ~is_small] = rising
-    bessels[:, is_small] = _TAYLOR @ np.vander(kappa[is_small], _TAYLOR.shape[1], increasing=True).T
-    return 2 * 1j ** np.arange(_TERMS + 1)[:, None, None] * bessels
+def _transformed(series: Array, middle: Array, half: Array, z: Array) -> Array:
+    """The integral of Legendre's series on panels against exp(i z xi). A term gives 2 i^n j_n."""
+    kappa, powers = half * z, np.arange(_TAYLOR.shape[1])
+    of_panel, of_z = (_BALANCE * half) ** powers, (z / _BALANCE) ** powers[:, None]
+    inverse, is_small = 1 / np.maximum(kappa, 1.0), kappa < 2.5
+    before, bessel = np.cos(kappa) * inverse, np.sin(kappa) * inverse
+    cosine, sine = np.cos(middle * z), np.sin(middle * z)
+    total = np.zeros((*series.shape[:2], len(z)), complex)
+    for n in range(_TERMS + 1):
+        own = np.where(is_small, (of_panel * _TAYLOR[n]) @ of_z, bessel)
+        terms = 2 * series[..., n] * half.T
+        total += 1j**n * (terms @ (own * cosine) + 1j * (terms @ (own * sine)))
+        before, bessel = bessel, (2 * n + 1) * inverse * bessel - before
+    return total
 
 
 def _taylor(powers: int) -> Array:
