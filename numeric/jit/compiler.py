@@ -77,7 +77,7 @@ def build(entry: Any, given: str | tuple[Any, ...]) -> Callable[..., Any]:
 
 @cache
 def _announce(is_long: bool) -> None:
-    duration = "a minute or two" if is_long else "up to a minute"
+    duration = "two or three minutes" if is_long else "up to a minute"
     _LOG.warning(f"Compiling for this machine, which takes {duration} and is done once.")
 
 

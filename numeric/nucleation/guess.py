@@ -55,16 +55,19 @@ def _energies(reduced: Array, centre: float, walls: int, dimension: int) -> Arra
 
 @in_place_of(_energies)
 def _energies_in_loops(reduced: Array, centre: float, walls: int, dimension: int) -> Array:
-    found = np.zeros(walls)
+    found, top = np.zeros(walls), len(_SHARES) - 2
+    while _SHARES[top] > centre:
+        top -= 1
     for wall in range(walls):
-        k = len(_SHARES) - 2
+        k, total = top, 0.0
         for q in range(_HEIGHTS.shape[1]):
             share = centre * _HEIGHTS[wall, q]
             while _SHARES[k] > share:
                 k -= 1
             part = (share - _SHARES[k]) / (_SHARES[k + 1] - _SHARES[k])
             value = reduced[k] + part * (reduced[k + 1] - reduced[k])
-            found[wall] += _WEIGHTS[dimension - 3, wall, q] * value
+            total += _WEIGHTS[dimension - 3, wall, q] * value
+        found[wall] = total
     return found
 
 

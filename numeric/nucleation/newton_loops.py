@@ -143,6 +143,22 @@ def _wall_mass2(state: State) -> float:
 
 
 @kernel
+def _integrate(measure: Array, masses: Array, shift: float, tension: float, entries: Array) -> None:
+    """The curvature between each pair of an element's nodes. Four points share a pass."""
+    for m in range(_PAIRS):
+        entries[m] = 0.0
+    for q in range(0, _POINTS, 4):
+        w = (measure[q], measure[q + 1], measure[q + 2], measure[q + 3])
+        a = (masses[q], masses[q + 1], masses[q + 2], masses[q + 3])
+        for m in range(_PAIRS):
+            total = entries[m]
+            for k in range(4):
+                total += (w[k] * (a[k] + shift)) * _VALUE_PAIRS[q + k, m]
+                total += (w[k] * tension) * _SLOPE_PAIRS[q + k, m]
+            entries[m] = total
+
+
+@kernel
 def _assemble(state: State, damping: float, band: Array, entries: Array) -> None:
     edges, n = state.profile.edges, len(state.forces)
     shift = damping * _wall_mass2(state) if damping else 0.0
@@ -150,14 +166,11 @@ def _assemble(state: State, damping: float, band: Array, entries: Array) -> None
         tension, row, first = 4 * (1 + damping) / (edges[e + 1] - edges[e]) ** 2, 0, e * DEGREE * n
         for f in range(n):
             for g in range(f, n):
-                for m in range(_PAIRS):
-                    entries[m] = 0.0
-                for q in range(_POINTS):
-                    weight, mass2 = state.measure[e, q], state.hessians[row, e * _POINTS + q]
-                    a = weight * (mass2 + shift if f == g else mass2)
-                    b = weight * tension if f == g else 0.0
-                    for m in range(_PAIRS):
-                        entries[m] += a * _VALUE_PAIRS[q, m] + b * _SLOPE_PAIRS[q, m]
+                masses = state.hessians[row, e * _POINTS : (e + 1) * _POINTS]
+                if f == g:
+                    _integrate(state.measure[e], masses, shift, tension, entries)
+                else:
+                    _integrate(state.measure[e], masses, 0.0, 0.0, entries)
                 for m in range(_PAIRS):
                     i, apart = first + _FIRST[m] * n, (_SECOND[m] - _FIRST[m]) * n
                     band[i + f, apart + g - f] += entries[m]
@@ -188,24 +201,28 @@ def _negative_modes(state: State, damping: float) -> int:
 
 
 @kernel
-def _sources(state: State, dimension: int, sources: Array) -> float:
+def _sources(state: State, dimension: int, sources: Array, parts: Array) -> float:
     """The force, its change under a stretch, and the gauge. Returns the dilation's squared norm."""
     edges, values, n, norm2 = state.profile.edges, state.profile.values, len(state.forces), 0.0
     for e in range(len(values)):
-        width = edges[e + 1] - edges[e]
+        inverse = 1 / (edges[e + 1] - edges[e])
         for f in range(n):
             for q in range(_POINTS):
                 weight, slope = state.measure[e, q], _combined(SLOPES[q], values, e, f)
-                dilation = (2 * edges[e] / width + POINTS[q] + 1) * slope
+                dilation = (2 * edges[e] * inverse + POINTS[q] + 1) * slope
                 norm2 += weight * dilation**2
-                pull, tension = weight * state.forces[f, e * _POINTS + q], 4 * weight * slope
-                tension, gauge = tension / width**2, weight * dilation
-                for k in range(_NODES):
-                    i = (e * DEGREE + k) * n + f
-                    a, b = pull * VALUES[q, k], tension * SLOPES[q, k]
-                    sources[i, 0] += a + b
-                    sources[i, 1] += dimension * a + (dimension - 2) * b
-                    sources[i, 2] += gauge * VALUES[q, k]
+                parts[q, 0] = weight * state.forces[f, e * _POINTS + q]
+                parts[q, 1], parts[q, 2] = 4 * weight * slope * inverse**2, weight * dilation
+            for k in range(_NODES):
+                pull = tension = gauge = 0.0
+                for q in range(_POINTS):
+                    pull += parts[q, 0] * VALUES[q, k]
+                    tension += parts[q, 1] * SLOPES[q, k]
+                    gauge += parts[q, 2] * VALUES[q, k]
+                i = (e * DEGREE + k) * n + f
+                sources[i, 0] += pull + tension
+                sources[i, 1] += dimension * pull + (dimension - 2) * tension
+                sources[i, 2] += gauge
     return norm2
 
 
@@ -245,7 +262,7 @@ def _backward(
 def _newton_step(state: State, damping: float, dimension: int) -> tuple[Profile, float, float]:
     band, values = _factors(state, damping), state.profile.values.copy()
     sources, p = np.zeros((len(band), 3)), np.zeros((3, 3))
-    norm2 = _sources(state, dimension, sources)
+    norm2 = _sources(state, dimension, sources, np.empty((_POINTS, 3)))
     _forward(band, values.shape[2], sources, p)
     bend = p[1, 1] + (dimension - 2) * dimension * state.action
     determinant = bend * p[2, 2] - p[1, 2] ** 2

@@ -142,6 +142,10 @@ def _stiffness(machine: Machine, axes: Array, lane: int, fields: Array) -> float
 def _downhill(machine: Machine, axes: Array, lane: int, first_row: int, step: Array) -> float:
     """Fill `step` with -|H|^-1 of the vector in those rows, and return their product."""
     n, product = len(step), 0.0
+    if n == 1:
+        force = _output(machine, first_row, lane)
+        step[0] = -force / (abs(axes[1, lane]) + 1e-300)
+        return force * step[0]
     for i in range(n):
         step[i] = 0.0
     for axis in range(n):

@@ -97,14 +97,8 @@ def test_a_model_file_that_the_release_gave_out_keeps_its_answer(path):
 @pytest.mark.parametrize("largest_block", [256, 4096])
 def test_a_long_grid_of_the_release_resumes(largest_block):
     """Its record hashes NumPy's axes, in blocks whose size depended on the model."""
-    arguments = [
-        "--vary",
-        "alpha_bar=0.01:0.3:70:log",
-        "--vary",
-        "v_wall=0.9:0.99:70",
-        "-o",
-        "a.csv",
-    ]
+    grid = "--vary alpha_bar=0.01:0.3:70:log --vary v_wall=0.9:0.99:70"
+    arguments = [STORED_SCANS["constant"][0], *grid.split(), "-o", "a.csv"]
     cli("scan", *arguments)
     axes = np.geomspace(0.01, 0.3, 70).repeat(70), np.tile(np.linspace(0.9, 0.99, 70), 70)
     size, digest = min(4900 // 16, largest_block), hashlib.sha256()

@@ -75,3 +75,10 @@ def test_the_command():
     assert "needs a free energy" in cli("history", "bag", status=2).stderr
     with pytest.raises(pt.NoSolution, match="no minimum"):
         pt.Model.from_free_energy("-T^4 - x^4 - T^2*x^2", ["x"]).history()
+
+
+@pytest.mark.parametrize("scale", ["1e-7", "300", "1e9"])
+def test_a_scale_that_is_typed_into_the_formula(scale):
+    formula = f"-20*T^4 + (T^2 - {scale}^2)/2*x^2 - T*x^3/5 + x^4/20"
+    step = pt.Model.from_free_energy(formula, ["x"]).history().transitions[0]
+    assert (step.order, step.T_c) == (1, close(float(scale) / 0.6**0.5, 1e-10))
