@@ -10,6 +10,7 @@ import sympy as sp
 from ..numeric.errors import InputError
 from ..symbolic.language.keys import read_key
 from ..symbolic.language.limits import deep_recursion, substitute
+from ..symbolic.language.names import read as read_name
 from ..symbolic.language.parser import Formula
 from ..symbolic.language.scope import Role, Scope
 from ..symbolic.language.vocabulary import T
@@ -68,7 +69,7 @@ def _scope(names: Iterable[Key] | Model) -> Scope:
         )
         declared = (each.symbol.name for each in (*scope.bare.values(), *scope.applied.values()))
         plain = [name for name in declared if name in scope]
-        return replace(scope, aliases=style_of(theory, setup.latex).aliases(plain))
+        return _reading(scope, style_of(theory, setup.latex), plain)
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise InputError("names is a list of names, as in ['E', 'phi'], or a model.")
     declared_keys = list(map(read_key, names))
@@ -85,4 +86,15 @@ def _scope(names: Iterable[Key] | Model) -> Scope:
         )
         for key in declared_keys
     )
-    return replace(scope, aliases=Style().aliases(scope.bare))
+    return _reading(scope, Style(), list(scope.bare))
+
+
+def _reading(scope: Scope, style: Style, names: list[str]) -> Scope:
+    """It reads each name as the style draws it, and m^4 as m2^2 if m2 is drawn as m^2."""
+    aliases, bare = style.aliases(names), dict(scope.bare)
+    for name in aliases.values():
+        square = style.distinguishing(names).square(name)
+        root = square and read_name(square[0], 0)
+        if square and root and root.end == len(square[0]) and name in bare:
+            bare.setdefault(root.name, bare[name]._replace(is_squared=True))
+    return replace(scope, bare=bare, aliases=aliases)

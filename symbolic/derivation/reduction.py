@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -18,6 +19,13 @@ def shortest(
     formula: sp.Expr, vanishing: Sequence[sp.Expr], minima: tuple[sp.Symbol, ...]
 ) -> sp.Expr:
     """Multiples of the `vanishing` expressions are taken off, where that cancels terms."""
+    return _shortest(formula, tuple(vanishing), minima)
+
+
+@lru_cache(maxsize=256)
+def _shortest(
+    formula: sp.Expr, vanishing: tuple[sp.Expr, ...], minima: tuple[sp.Symbol, ...]
+) -> sp.Expr:
     best = tidy(formula, minima)
     if not formula.has(*minima) or not vanishing or size(formula) > _MOST_NODES:
         return best
@@ -54,13 +62,13 @@ def _with_one_term_less(form: sp.Expr, zeros: Sequence[sp.Expr]) -> Iterator[sp.
     divisors = set().union(*(sp.denom(term).free_symbols for term in terms))
     for zero in zeros:
         parts = sp.Add.make_args(zero)
-        quotients = {term / part for term in terms for part in parts}
+        quotients = [term / part for term in terms for part in parts]
         if len(terms) * len(parts) > _MOST_PAIRS:
             # A quotient that only one pair of terms has would add more terms than it cancels.
-            kinds = Counter((term / part).as_coeff_Mul()[1] for term in terms for part in parts)
-            quotients = {q for q in quotients if 2 * kinds[q.as_coeff_Mul()[1]] >= len(parts)}
+            kinds = Counter(each.as_coeff_Mul()[1] for each in quotients)
+            quotients = [q for q in quotients if 2 * kinds[q.as_coeff_Mul()[1]] >= len(parts)]
         # Dividing by a further name would leave the result undefined where that is zero.
-        for quotient in (each for each in quotients if sp.denom(each).free_symbols <= divisors):
+        for quotient in (q for q in set(quotients) if sp.denom(q).free_symbols <= divisors):
             yield form - sp.Add(*(quotient * part for part in parts))
 
 

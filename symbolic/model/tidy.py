@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import sympy as sp
 
 from ..language.limits import expanded_terms, size
@@ -10,6 +12,7 @@ from ..language.vocabulary import T
 _MOST_NODES, _MOST_TERMS, _MOST_SYMBOLS, _HIGHEST_DEGREE = 400, 300, 14, 24
 
 
+@lru_cache(maxsize=1024)
 def tidy(formula: sp.Expr, fields: tuple[sp.Symbol, ...] = ()) -> sp.Expr:
     """The shortest of a few equal forms, with sums in powers of T and the fields."""
     if formula.is_Atom or size(formula) > _MOST_NODES:
