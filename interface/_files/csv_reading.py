@@ -91,9 +91,8 @@ class CsvFile:
     def _skip_units(self) -> None:
         line, cells = next(self.rows(), (0, []))
         known = [cells[column] for column in self._numeric] if cells else []
-        if any(map(_UNIT.fullmatch, known)) and all(
-            _UNIT.fullmatch(c) or c in ("", "-", "1") for c in known
-        ):
+        has_unit = any(map(_UNIT.fullmatch, known)) or set(known) == {"-"}
+        if has_unit and all(_UNIT.fullmatch(c) or c in ("", "-", "1") for c in known):
             self._header_line = line
             _inputs.warn(
                 f"Line {line} of {self.path} holds units. It is skipped, and nothing is converted."

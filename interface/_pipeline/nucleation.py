@@ -148,6 +148,12 @@ def _explain_fault(fault: Fault) -> str:
             f"At T = {fault.T:.6g}, near percolation, this wall has no solution "
             f"({fault.status.word}). Give v_wall as a number."
         )
+    if fault.is_at_spinodal and fault.status == Status.NOT_CONVERGED:
+        return (
+            f"The bounce was followed to T = {fault.T:.6g}, where the barrier is all but gone, and "
+            "bubbles had not percolated. A phase that ends without bubbles is not covered. Check "
+            "the unit of the model."
+        )
     causes = {
         Status.UNPHYSICAL_PHASE: "the false phase stops being a fluid, with w > 0 and 0 < cs2 < 1, "
         "before the transition ends. Check the T^4 term of the light species.",

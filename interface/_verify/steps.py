@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .. import _inputs
 from .._files.encoding import encoding_of
 from .._model.file import as_model
 from .._model.model import Model, setup_of
@@ -102,6 +103,8 @@ def _lines(path: Path) -> Iterator[_Line]:
     encoding = encoding_of(path)
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"A file of claims may have {MOST_BYTES:,} bytes. Split it.")
+    if encoding == "cp1252":
+        _inputs.warn(f"{path} is not UTF-8, and is read as Windows-1252. Check its letters.")
     text = path.read_text(encoding).translate(
         {0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None, 0x1A: None}
     )

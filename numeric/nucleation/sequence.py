@@ -45,6 +45,7 @@ class Fault(NamedTuple):
     quiet_until: float = math.nan
     is_of_wall: bool = False
     taken: int = 0
+    is_at_spinodal: bool = False
 
 
 class Conditions(NamedTuple):
@@ -131,7 +132,9 @@ def _attempt(
     cooling = run(cooled, passage, v_wall)
     for _ in range(_MOST_ROUNDS):
         if cooling.status != Status.OK:
-            return Fault(Status(cooling.status), cooling.T, cooling.quiet_until)
+            is_at_end = before.trace.has_cold_end and 1.01 * before.T[0] > cooling.T
+            fault = Fault(Status(cooling.status), cooling.T, cooling.quiet_until)
+            return fault._replace(is_at_spinodal=bool(is_at_end))
         found = run(percolation, passage, cooling.curve, v_wall)
         if v_wall != cooled_for and math.isnan(found.T_f + cooling.error):
             cooling, cooled_for = run(cooled, passage, v_wall), v_wall

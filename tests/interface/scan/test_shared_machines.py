@@ -190,8 +190,9 @@ def test_a_table_reads_back_whatever_its_cells_hold():
     assert again["K"] == close(table["K"], 1e-15)
 
 
-def test_a_row_of_units_is_no_point():
-    Path("points.csv").write_text("T_n,v_wall\nGeV,-\n0.9,0.8\n")
+@pytest.mark.parametrize("units", ["GeV,-", "-,-"])
+def test_a_row_of_units_is_no_point(units):
+    Path("points.csv").write_text(f"T_n,v_wall\n{units}\n0.9,0.8\n")
     with pytest.warns(pt.PseudotraceWarning, match="Line 2 of points.csv holds units"):
         assert list(pt.scan("bag", "points.csv")["status"]) == ["ok"]
 

@@ -70,3 +70,9 @@ def test_a_claim_may_start_with_a_minus_sign():
     assert cli("verify", "-phi^2 >= 1", status=1).stdout.startswith("refuted")
     assert cli_json("verify", "-h <= 0", "--assume", "-h < -1")["verdict"] == "proved"
     assert "states nothing" in cli("verify", "-phi^2", status=2).stderr
+
+
+def test_a_guessed_encoding_is_named():
+    Path("steps.txt").write_text("title: Théorème\n1 + 1 == 2", "cp1252")
+    with pytest.warns(pt.PseudotraceWarning, match="Windows-1252"):
+        assert pt.verify_file("steps.txt").title == "Théorème"

@@ -126,3 +126,8 @@ def test_the_commands():
     cli("scan", SEXTIC, "--nucleate", *options, "--vary", "mu2=300:400:2", "-o", "out.csv")
     assert pt.read_scan("out.csv")["T_p"][1] == close(direct.T_p, 1e-12)
     assert "GeV" in cli("nucleate", SEXTIC, "--unit", "gev", "--vw", "0.9", status=2).stderr
+
+
+def test_a_barrier_that_is_gone_before_bubbles_percolate():
+    with pytest.raises(pt.NoSolution, match="barrier is all but gone"):
+        loaded("dark_u1", unit=1e20).nucleate(0.9)
