@@ -77,7 +77,9 @@ class History(Reported):
         ]
         visited = {self.phases[0].label, *(step.broken.label for step in self.transitions)}
         rows += [
-            ("never deepest", None, placed(p), None) for p in self.phases if p.label not in visited
+            ("never deepest", None, f"{placed(phase)} at T = {phase.T:.4g}", None)
+            for phase in self.phases
+            if phase.label not in visited
         ]
         title = (
             f"{self._title}: {len(self.transitions) or 'no'} "

@@ -20,6 +20,7 @@ from .tracing import traces_through
 
 # Temperatures are in units of the one at which the hottest phase first has company or changes.
 _ABOVE, _SEARCHED, _FOLLOWED = 10.0, 1 / 30, 1e-3
+_FAINT = 1e-5
 
 
 class Step(NamedTuple):
@@ -61,9 +62,7 @@ def thermal_histories(
 ) -> list[ThermalHistory]:
     """One for each point, at least down to its `lowest`, which may be infinite."""
     count = len(lowest)
-    coarse = wide_grid(potential, count)
-    first = _minima_on(potential, coarse)
-    scale = _scales(coarse, first)
+    coarse, first, scale = _surveyed(potential, count)
     coldest, searched = np.minimum(_FOLLOWED * scale, lowest), _SEARCHED * scale
     fine = np.geomspace(searched, _ABOVE * scale, 72, axis=1)
     fine = np.column_stack([fine, np.minimum(lowest, searched)])
@@ -80,10 +79,43 @@ def thermal_histories(
     seeds = np.split(order, np.searchsorted(row[order], np.arange(1, count)))
     machine = machine_for(potential, scale) if compiled else None
     spans = np.transpose([coldest, _ABOVE * scale, searched]).tolist()
-    return [
-        _history(Point(potential, n, machine), T[own], fields[own], *spans[n])
-        for n, own in enumerate(seeds)
-    ]
+    points = [Point(potential, n, machine) for n in range(count)]
+    histories = [_history(points[n], T[own], fields[own], *spans[n]) for n, own in enumerate(seeds)]
+    for n, T_c, place in _overlooked(potential, histories):
+        seeds[n] = np.append(seeds[n], len(T))
+        T, fields = np.append(T, T_c), np.vstack([fields, place])
+        histories[n] = _history(points[n], T[seeds[n]], fields[seeds[n]], *spans[n])
+    return histories
+
+
+def _overlooked(
+    potential: Potential, histories: Sequence[ThermalHistory]
+) -> list[tuple[int, float, Array]]:
+    """Minima that are deeper at a T_c than both its phases, having lived between two searches."""
+    steps = [(n, s.T_c) for n, each in enumerate(histories) for s in each.steps if s.order == 1]
+    if not steps or len(potential.even) < 2:
+        return []
+    rows, T = map(np.array, zip(*steps, strict=True))
+    point, _, state = find_minima(potential.take(rows), T)
+    order = np.lexsort((-state.own_p, point))
+    is_first = np.append(True, np.diff(point[order]) > 0)
+    has_second = is_first[:-1] & ~is_first[1:]
+    first, second = order[:-1][has_second], order[1:][has_second]
+    size = abs(state.own_p[first]) + abs(state.own_w[first])
+    deeper = first[state.own_p[first] - state.own_p[second] > 1e-9 * size]
+    return [(*steps[point[k]], state.fields[k]) for k in deeper]
+
+
+def _surveyed(potential: Potential, count: int) -> tuple[Array, Minima, Array]:
+    """A wide grid, the minima on it, and the scale at each point."""
+    grid = wide_grid(potential, count)
+    scale = _scales(grid, minima := _minima_on(potential, grid), _FAINT)
+    if potential.literals and not scale.all():
+        grid = np.where(scale[:, None] > 0, grid, wide_grid(potential, count, 1))
+        minima = _minima_on(potential, grid)
+    if not scale.all():
+        scale = np.where(scale > 0, scale, _scales(grid, minima, 0.0))
+    return grid, minima, np.where(scale > 0, scale, np.sqrt(grid[:, 0] * grid[:, -1]))
 
 
 def _minima_on(potential: Potential, grid: Array) -> Minima:
@@ -91,21 +123,24 @@ def _minima_on(potential: Potential, grid: Array) -> Minima:
     return find_minima(potential.take(np.arange(len(grid)).repeat(grid.shape[1])), grid.ravel())
 
 
-def _scales(grid: Array, minima: Minima) -> Array:
-    """For each row, the highest T at which the minima are unlike those of the hottest plasma."""
+def _scales(grid: Array, minima: Minima, faint: float) -> Array:
+    """For each row, the highest T whose minima are unlike those of the hottest plasma, or 0."""
     fields = minima.state.fields
     counts, sizes, nonzero = (
         np.bincount(minima.point, weights, grid.size).reshape(grid.shape)
         for weights in (None, length(fields), np.count_nonzero(fields, axis=1))
     )
     places, rows = np.arange(grid.shape[1]), np.arange(len(grid))[:, None]
-    top = np.where(counts > 0, places, 0).max(1, keepdims=True)
+    # Where the fields stay `faint` beside T, rounding makes minima of its own.
+    is_faint = (sizes > 0) & (sizes < faint * counts * grid)
+    last_clear = np.where((sizes > 0) & ~is_faint, places, 0).max(1, keepdims=True)
+    top = np.where(is_faint & (places > last_clear), places, places[-1]).min(1, keepdims=True)
+    top = np.where((counts > 0) & (places <= top), places, 0).max(1, keepdims=True)
     # At high temperature a field either grows with T, or tends to a constant or to zero.
     growth = np.nan_to_num(np.gradient(np.log(sizes), axis=1) / np.log(grid[:, 1:2] / grid[:, :1]))
     differs = (counts != counts[rows, top]) | (nonzero != nonzero[rows, top])
     differs |= abs(growth - growth[rows, top]) > 0.5
-    highest = np.where(differs & (places < top), grid, 0).max(1)
-    return np.where(highest > 0, highest, np.sqrt(grid[:, 0] * grid[:, -1]))
+    return np.where(differs & (places < top), grid, 0).max(1)
 
 
 def _history(

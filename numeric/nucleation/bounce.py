@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..jit import routine
+from ..jit import kernel, routine
 from ..thermo.potential import Potential
 from . import newton_loops  # noqa: F401 (what compiled code calls)
-from .elements import Profile, remeshed
+from .elements import POINTS, Profile, remeshed
 from .guess import first_profile, paths
 from .newton import Landscape, State, negative_modes, newton_step, stretched
 
 FINEST, ROUGH, _WORST_ERROR = 1e-11, 1e-5, 1e-4
-_MOST_STEPS, _MOST_ELEMENTS = 400, 90
+_MOST_STEPS, _MOST_ELEMENTS, _PINNED = 400, 90, 1e-3
 
 
 class Solution(NamedTuple):
@@ -86,13 +86,18 @@ def _relaxed(
             state, damping = trial, damping / 6 if damping > 1e-7 else 0.0
         wanted = floor if is_settled else max(floor, min(1e-5, gain**2))
         edges, error = _better_edges(state, wanted)
+        is_pinned = abs(virial) > _PINNED and _ripple(state, virial) > max(tolerance, 1e-8)
+        if is_settled and is_pinned and len(edges) == len(state.profile.edges):
+            # The wall is caught on the points of the quadrature, as at a cusp of the potential.
+            edges = _split(state, state.unresolved.max() / 10, False)
         if len(edges) > len(state.profile.edges):
             state = stretched(potential, landscape, remeshed(state.profile, edges))
         elif is_settled:
             # The action no longer feels this last step, but its slope does.
             last = stretched(potential, landscape, moved) if tolerance < ROUGH else state
             state = last if last.action < state.action * (1 + 10 * floor) else state
-            return _solution(landscape, state, error + abs(gain), abs(virial), tolerance)
+            error += abs(gain) + _ripple(state, virial)
+            return _solution(landscape, state, error, abs(virial), tolerance)
     return unsolved()
 
 
@@ -101,20 +106,38 @@ def _better_edges(state: State, wanted: float) -> tuple[Array, float]:
     """More edges if these miss the accuracy that is `wanted`, and the error with these."""
     edges, tail = state.profile.edges, state.gradients[-1] / state.action
     error = state.unresolved.sum() / state.action + tail
-    if error <= 10 * wanted or len(edges) > _MOST_ELEMENTS:
+    if error <= 10 * wanted:
         return edges, error
-    better, count = np.zeros(2 * len(edges)), 1
     too_much = max(wanted * state.action, state.unresolved.max() / 300)
+    return _split(state, too_much, tail > wanted), error
+
+
+@kernel
+def _ripple(state: State, virial: float) -> float:
+    """The share by which the action moves as the wall slides past the points of the quadrature."""
+    worst, edges = 0, state.profile.edges
+    for e in range(len(state.unresolved)):
+        worst = e if state.unresolved[e] > state.unresolved[worst] else worst
+    share = (edges[worst + 1] - edges[worst]) / edges[worst + 1] / len(POINTS)
+    return abs(virial) * share if abs(virial) > _PINNED / 1000 else 0.0
+
+
+@routine
+def _split(state: State, too_much: float, is_short: bool) -> Array:
+    edges = state.profile.edges
+    if len(edges) > _MOST_ELEMENTS:
+        return edges
+    better, count = np.zeros(2 * len(edges)), 1
     for e in range(len(edges) - 1):
         if state.unresolved[e] > too_much:
             better[count] = (edges[e] + edges[e + 1]) / 2
             count += 1
         better[count] = edges[e + 1]
         count += 1
-    if tail > wanted:
+    if is_short:
         better[count] = edges[-1] + 1.5 * (edges[-1] - edges[-2])
         count += 1
-    return better[:count], error
+    return better[:count]
 
 
 @routine
@@ -141,8 +164,9 @@ def _solution(
     modes = negative_modes(state, 1e-13)
     if modes != 1 and len(landscape.false_vacuum) > 1:
         modes = negative_modes(state, max(1e-6, math.sqrt(tolerance) / 3))
-    error += 2 * state.rounding
-    if modes != 1 or not max(error, virial / 100) < _WORST_ERROR:
+    # A cusp hides its curvature, but stretching the radius always lowers the action.
+    modes, error = max(modes, 1), error + 2 * state.rounding
+    if modes != 1 or not error < _WORST_ERROR:
         return unsolved()
     area = 4 * math.pi if landscape.dimension == 3 else 2 * math.pi**2
     spare = _spare_edges(state, tolerance)

@@ -144,9 +144,13 @@ def _range(potential: Potential, passage: Passage) -> tuple[float, int]:
 @routine
 def _hot_start(potential: Potential, passage: Passage, last: float) -> Sample:
     """In the thin-wall regime, and so hot that nothing has happened yet."""
-    u, sample = min(last - 1.0, -1.0), no_sample()
+    u, sample, failures = min(last - 1.0, -1.0), no_sample(), 0
     for _ in range(_MOST_STEPS):
         sample = sampled(potential, passage, u, sample, ROUGH)
+        if math.isnan(sample.logarithm) and failures < 3:
+            # It may be far colder than matters.
+            u, failures = u - 1.0, failures + 1
+            continue
         if not (sample.log_rate >= -2 * _NEGLIGIBLE or sample.slope >= -0.8):
             return sample
         u -= min(max((math.log(330) - sample.logarithm) / 2, 0.3), 1.0)

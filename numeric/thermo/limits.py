@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import chain
+import itertools
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import mpmath as mp
 import numpy as np
@@ -16,7 +18,12 @@ from .evaluation import Derivatives, Evaluator
 # A 0/0 of eighth order loses 160 digits in the Hessian at the offset, and 20 at a tenth of T.
 _OFFSET, _SPARE_DIGITS, _LOST_PER_DECADE = 1e-16, 22, 10
 _RADII = 10.0 ** np.arange(-6, 0.1, 0.5)
-_PROBED_POINTS, _MOST_PATTERNS = 4, 6
+_PROBED_POINTS, _MOST_PATTERNS, _MANY_STEPS = 4, 6, 1_000_000
+_LOG = logging.getLogger("pseudotrace")
+_SLOW = (
+    "The free energy is 0/0 where fields vanish, and is evaluated with more digits there, which is "
+    "slow. To speed it up, cancel that quotient in the formula."
+)
 
 
 @dataclass(frozen=True)
@@ -26,11 +33,14 @@ class Fragility:
     evaluator: Evaluator
     patterns: Array
     radius: float
+    _repairs: Iterator[int] = field(default_factory=itertools.count)
 
     def repair(self, rows: Array, values: Values, T: Array, fields: Array) -> None:
         is_small = abs(fields) < self.radius * T[:, None]
         inside = np.any(np.all(is_small[:, None] | ~self.patterns, axis=2), axis=1)
         for n in np.flatnonzero(inside & np.isfinite(T)).tolist():
+            if next(self._repairs) == _MANY_STEPS // self.evaluator.steps:
+                _LOG.warning(_SLOW)
             rows[:, n] = _precisely(self.evaluator, _of_point(values, n), T[n], fields[n])
 
 
@@ -64,6 +74,8 @@ def fragility(evaluator: Evaluator, values: Values, T: Array, count: int) -> Fra
 def _reach(evaluator: Evaluator, values: Values, T: float, ray: Array) -> float:
     """How far along the ray, which starts at zero, doubles are wrong."""
     plain, _ = evaluator.rows(values, np.full(len(ray), T), ray)
+    if not np.isfinite(plain[:, -1]).all():
+        return 0.0  # An overflow, which has nothing to do with the origin.
     exact = np.transpose([_precisely(evaluator, values, T, fields) for fields in ray])
     scale = np.maximum(abs(exact), abs(exact[:, -1:]))
     is_wrong = ~(abs(plain - exact) <= 1e-11 * scale).all(0) & np.isfinite(exact).all(0)
@@ -86,4 +98,4 @@ def _precisely(evaluator: Evaluator, values: Values, T: float, fields: Array) ->
             *outputs, _ = evaluator.program(Guarded(), given, *map(mp.mpf, [T, *fields]))
         except (ArithmeticError, ValueError, TypeError):
             return np.full(6 + len(fields) * (len(fields) + 5) // 2, np.nan)
-        return np.array([float(mp.re(each)) for each in chain(*outputs)])
+        return np.array([float(mp.re(each)) for each in itertools.chain(*outputs)])

@@ -44,18 +44,21 @@ def _candidates(grid: Array, status: Array) -> list[float]:
     return [*hot_ends[::-1].tolist(), *cold_ends[::-1].tolist()]
 
 
-def wide_grid(potential: Potential, points: int) -> Array:
-    """For each point, temperatures over every scale that the formula's numbers suggest."""
-    numbers = (1.0, *potential.literals, *potential.values)
+def wide_grid(potential: Potential, points: int, power: float = 0.5) -> Array:
+    """For each point, temperatures over every scale that the formula's numbers suggest.
+
+    A typed number counts with that `power`, since it is most often a squared mass.
+    """
+    numbers = (1.0, *(size**power for size in potential.literals), *potential.values)
     sizes = abs(np.array([np.broadcast_to(number, points) for number in numbers]))
     sizes = np.where(sizes == 0, 1.0, sizes)
     return np.geomspace(sizes.min(0) / 100, sizes.max(0) * 100, 48, axis=1)
 
 
 def grids_from_scales(potential: Potential, near: float | None) -> list[Array]:
-    """Temperatures around `near`, and then the wide grid."""
-    wide = wide_grid(potential, 1)[0]
-    return [near * np.geomspace(1 / 8, 8, 24), wide] if near else [wide]
+    """Temperatures around `near`, and then ever wider grids."""
+    wide = [wide_grid(potential, 1, power)[0] for power in (0.5, 1)[: 1 + bool(potential.literals)]]
+    return [near * np.geomspace(1 / 8, 8, 24), *wide] if near else wide
 
 
 def with_zooms(potential: Potential, grids: Iterable[Array]) -> Iterator[Array]:

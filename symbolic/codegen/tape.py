@@ -16,6 +16,7 @@ import sympy as sp
 from ...numeric.errors import InputError
 from ..language.functions import ThermalFunction, re, step
 from ..language.spectral import EigenSum, at
+from .cancelling import Canceller
 
 # A value and its derivatives, keyed by the sorted indices of the variables. Zeros are left out.
 Jet = dict[tuple[int, ...], sp.Expr]
@@ -38,7 +39,8 @@ class Tape:
         definitions: Mapping[sp.Symbol, sp.Expr],
         differentiate: bool = True,
     ) -> None:
-        self._definitions, self._numbers = definitions, count()
+        self._definitions, self._numbers = dict(definitions), count()
+        self._canceller = Canceller(variables[1:], self._definitions)
         self.variables = [sp.Symbol(f"x{n}") for n in range(len(variables))]
         self.parameters = [sp.Symbol(f"p{n}") for n in range(len(parameters))]
         self.constants: dict[sp.Expr, sp.Symbol] = {}
@@ -102,6 +104,8 @@ class Tape:
             return self._eigen_sum(node)
         if node.is_Add:
             return self.total(map(self.jet, node.args))
+        if node.is_Mul and (cancelled := self._canceller.cancelled(node)) is not None:
+            return self.jet(cancelled)
         if node.is_Mul or isinstance(node, sp.besselk):
             return self._product(
                 map(self.jet, _without_overflow(sp.Mul.make_args(_finite_bessels(node))))

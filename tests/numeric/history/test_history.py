@@ -2,10 +2,12 @@ import json
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import REFERENCE, ROOT, cli, close
 
 import pseudotrace as pt
+from pseudotrace._model.model import setup_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
 
@@ -82,3 +84,31 @@ def test_a_scale_that_is_typed_into_the_formula(scale):
     formula = f"-20*T^4 + (T^2 - {scale}^2)/2*x^2 - T*x^3/5 + x^4/20"
     step = pt.Model.from_free_energy(formula, ["x"]).history().transitions[0]
     assert (step.order, step.T_c) == (1, close(float(scale) / 0.6**0.5, 1e-10))
+
+
+def test_a_goldstone_mass_that_is_a_quotient_needs_no_more_digits():
+    def model(goldstone):
+        definitions = {"U": "(x^2 - 1)^2/40 + x^4*log(x^2 + 1)/500", "G": goldstone}
+        formula = "U - 9*T^4 + T^4*(Jb((G + T^2)/T^2) + Jb(x^2/T^2))/3"
+        return pt.Model.from_free_energy(formula, ["x"], definitions=definitions)
+
+    typed = model("diff(U, x)/x")
+    by_hand = model("(x^2 - 1)/10 + x^2*log(x^2 + 1)/125 + x^4/(250*(x^2 + 1))")
+    assert not setup_of(typed).source.potential([]).is_fragile(np.array([0.3]))
+    assert typed.history().transitions[0].T_c == close(by_hand.history().transitions[0].T_c, 1e-11)
+
+
+def test_a_high_power_of_a_scale_leaves_the_history_alone():
+    formula = "-20*T^4 + (T^2 - 100^2)/2*x^2 - T*x^3/5 + x^4/20*(1 + T^12/(T^12 + 150^12)/10^12)"
+    step = pt.Model.from_free_energy(formula, ["x"]).history().transitions[0]
+    assert step.T_c == close(100 / 0.6**0.5, 1e-9)
+
+
+def test_rounding_at_a_vast_temperature_is_no_transition():
+    """The field s stays near 3 however hot it gets, and M stretches the search to 1e16."""
+    formula = (
+        "-20*T^4 + (T^2 - 1)/2*x^2 - T*x^3/5 + x^4/20 + (s - 3)^4 + x^6/M^2"
+        " + T^4*(Jb((s^2 + 1)/T^2) + Jb((s - 6)^2/T^2))"
+    )
+    found = pt.Model.from_free_energy(formula, ["x", "s"], {"M": 1e14}).history()
+    assert found.transitions[-1].T_c == close(1 / 0.6**0.5, 1e-9)

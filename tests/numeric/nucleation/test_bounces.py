@@ -3,7 +3,10 @@ import pickle
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.integrate import quad
+from scipy.optimize import brentq
 from support import REFERENCE, cli, close
 
 import pseudotrace as pt
@@ -75,3 +78,18 @@ def test_the_command():
     )
     assert Path("bounce.png").exists()
     assert "above the critical" in cli("bounce", "sm_like", "--T", "1.01", status=2).stderr
+
+
+def test_a_barrier_whose_top_is_a_cusp():
+    """Two parabolas, with vacua at 0.9 and -1.1, whose bounce joins sinh(r)/r to exp(-r)/r."""
+    R = brentq(lambda R: 0.9 * (1 + 1 / R) - 1.1 * (1 / np.tanh(R) - 1 / R), 1, 100)
+
+    def inside(r):
+        return (1.1 * R / np.sinh(R) * (r * np.cosh(r) - np.sinh(r)) / r) ** 2
+
+    def outside(r):
+        return (0.9 * R * np.exp(R - r) * (r + 1) / r) ** 2
+
+    exact = 4 * np.pi / 3 * (quad(inside, 0, R)[0] + quad(outside, R, R + 40)[0])
+    found = pt.bounce("x^2/2 - abs(x) + x/10", ["x"], 0.9, -1.1)
+    assert abs(found.action - exact) < found.action_error < 1e-5 * exact
