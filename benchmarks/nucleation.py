@@ -65,6 +65,22 @@ def one_loop() -> tuple[str, str]:
     return f"{T:.5f}", f"{other:.5f}"
 
 
+def one_loop_speeds() -> tuple[str, ...]:
+    model = pt.load(MODELS / "singlet_written_out.toml")
+    model = model.with_transition(unit="GeV", v_wall=0.9, subtract_vacuum_energy=True)
+    random = np.random.default_rng(0)
+
+    def values(count: int) -> np.ndarray:
+        return model.parameters["lhs"] * random.uniform(0.995, 1.005, count)
+
+    jobs = {
+        "call": lambda: model.with_parameters({"lhs": values(1)[0]}).nucleate(),
+        "scan": lambda: pt.scan(model, {"lhs": values(32)}, nucleate=True, jobs=1),
+    }
+    call, scan = timed(jobs, ROUNDS).values()
+    return "singlet_written_out", "", duration(call), "", duration(scan / 32), ""
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     header = (
@@ -75,5 +91,5 @@ def main() -> None:
         "scan, per point",
         "times faster",
     )
-    show("Nucleation on one core", header, map(speeds, CASES))
+    show("Nucleation on one core", header, [*map(speeds, CASES), one_loop_speeds()])
     show("S_3/T = 140 in singlet_written_out", ("here", "CosmoTransitions"), [one_loop()])

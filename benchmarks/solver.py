@@ -14,7 +14,7 @@ import pseudotrace as pt
 Points = dict[str, Any]
 MODES = ("detonation", "deflagration", "hybrid")
 # The peers and our single calls run the first points of each batch.
-BATCH, ONE_LOOP_BATCH, SINGLES = 80_000, 1000, 12
+BATCH, SINGLES = 80_000, 12
 
 
 def drawn(model: Any, mode: str, count: int, ranges: dict[str, tuple[float, float]]) -> Points:
@@ -41,7 +41,7 @@ def one_by_one(solve: Callable[..., float], points: Points) -> list[float]:
 
 def race(
     title: str, points: Points, batch: Callable[..., Any], singles: dict[str, Callable[..., float]]
-) -> dict[str, Any]:
+) -> None:
     """Print each contestant's time, error and ratio to the fastest peer, and return the times."""
     jobs = {name: partial(one_by_one, solve, points) for name, solve in singles.items()}
     jobs |= {"ours, batch on 1 core": partial(batch, points, jobs=1)}
@@ -57,12 +57,11 @@ def race(
         rows.append((name, duration(times[name]), worst, f"{ratio(fastest, times[name]):.4g}"))
     rows.append(("2 cores / 1 core", "", "", f"{ratio(*[*times.values()][-2:]):.2f}"))
     show(title, ("code", "per point", "largest error", "speed / fastest peer"), rows)
-    return times
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    two_step, dark_u1 = pt.load("two_step"), pt.load("dark_u1")
+    two_step = pt.load("two_step")
 
     def constant_batch(points: Points, **options: Any) -> Any:
         return pt.kappa(**points, **options)
@@ -73,7 +72,6 @@ def main() -> None:
     def two_step_single(T_n: float, v_wall: float, **parameters: float) -> float:
         return two_step.with_parameters(parameters).solve(T_n, v_wall).kappa
 
-    one_loop = []
     for mode in MODES:
         ranges = {"alpha_bar": (0.01, 0.3), "cs2_b": (0.25, 1 / 3), "cs2_s": (0.3, 1 / 3)}
         singles = {
@@ -91,10 +89,4 @@ def main() -> None:
         ranges = {"T_n": (0.7, 0.95), "b_m": (0.35, 0.45), "c_m": (0.18, 0.22), "c_p": (0.08, 0.12)}
         singles = {"WallGo": peers.wallgo_two_step, "ours, single call": two_step_single}
         points = drawn(two_step, mode, BATCH, ranges)
-        wallgo = race(f"Two-step model, {mode}", points, two_step_batch, singles)["WallGo"]
-
-        points = drawn(dark_u1, mode, ONE_LOOP_BATCH, {"g": (0.95, 1.05), "lambda": (0.02, 0.03)})
-        times = timed({mode: partial(pt.scan, dark_u1, points, jobs=1)}, rounds=3)
-        each = times[mode] / len(points["g"])
-        one_loop.append((mode, duration(each), f"{ratio(np.median(wallgo), each):.3g}"))
-    show("dark_u1 over its couplings", ("mode", "per point", "speed / WallGo two-step"), one_loop)
+        race(f"Two-step model, {mode}", points, two_step_batch, singles)

@@ -14,6 +14,7 @@ from ..thermo.single import assign, distance, narrowed, norm, settled
 
 # A larger jump of the fields leaves two minima side by side, which are traced apart and joined.
 HOPPED = 0.02
+_BLOCK = 64
 
 
 class Trace(NamedTuple):
@@ -123,16 +124,18 @@ def crossing(potential: Potential, before: Trace, after: Trace, below: float) ->
     low, high = max(before.T[0], after.T[0]), min(before.T[-1], after.T[-1], below)
     if not low < high:
         return math.nan
-    T = falling_nodes(before.T, after.T, high, low)
-    ahead, behind = pressures(potential, after, T)[0], pressures(potential, before, T)[0]
-    for k in range(len(T)):
-        if ahead[k] - behind[k] > 1e-14 * (abs(ahead[k]) + abs(behind[k])):
-            if k == 0:
-                # It came about as the deeper one, unless it was so at the last step already.
-                return high if high < below else math.nan
-            if ahead[k - 1] >= behind[k - 1]:
-                return T[k - 1]
-            return _level(potential, before, after, T[k - 1], T[k])
+    nodes = falling_nodes(before.T, after.T, high, low)
+    for start in range(0, len(nodes) - 1, _BLOCK):
+        T = nodes[start : start + _BLOCK + 1]
+        ahead, behind = pressures(potential, after, T)[0], pressures(potential, before, T)[0]
+        for k in range(len(T)):
+            if ahead[k] - behind[k] > 1e-14 * (abs(ahead[k]) + abs(behind[k])):
+                if k == 0:
+                    # It came about as the deeper one, unless it was so at the last step already.
+                    return high if high < below else math.nan
+                if ahead[k - 1] >= behind[k - 1]:
+                    return T[k - 1]
+                return _level(potential, before, after, T[k - 1], T[k])
     return math.nan
 
 

@@ -232,8 +232,8 @@ def _fate(potential: Potential, passage: Passage, sample: Sample) -> tuple[bool,
     for node in range(len(values) * DEGREE):
         e, k = divmod(node, DEGREE)
         if norm(values[e, k]) < norm(values[0, 0]) / 2:
-            # The O(4) bounce can only win if the bubble is not much larger than 1/T.
-            if (edges[e] + (edges[e + 1] - edges[e]) * (NODES[k] + 1) / 2) * T[0] > 4:
+            # S_4/S_3 is two to four radii, so the O(4) bounce only wins for bubbles below 1/T.
+            if (edges[e] + (edges[e + 1] - edges[e]) * (NODES[k] + 1) / 2) * T[0] > 2:
                 return arrives, False
             break
     true = states_at(potential, passage.after, T).fields[0]

@@ -15,6 +15,7 @@ from .newton import Landscape, reduced_action, virial_scale
 
 # How far along the path. Under strong supercooling the barrier lies very near its start.
 _SHARES = np.unique([0, *np.geomspace(1e-14, 0.05, 150), *np.linspace(0.05, 1, 120)])
+_PER_SHARE = 1 / np.diff(_SHARES)
 _CENTRES = np.unique([*np.geomspace(1e-13, 0.3, 70), *np.linspace(0.3, 1, 12)])
 # In units of the wall's thickness. The thin walls, after the first few, span the whole path.
 _RADII = np.array([0, 1, 2, 3.2, 5, *np.geomspace(7, 1e7, 70)])
@@ -64,7 +65,7 @@ def _energies_in_loops(reduced: Array, centre: float, walls: int, dimension: int
             share = centre * _HEIGHTS[wall, q]
             while _SHARES[k] > share:
                 k -= 1
-            part = (share - _SHARES[k]) / (_SHARES[k + 1] - _SHARES[k])
+            part = (share - _SHARES[k]) * _PER_SHARE[k]
             value = reduced[k] + part * (reduced[k + 1] - reduced[k])
             total += _WEIGHTS[dimension - 3, wall, q] * value
         found[wall] = total

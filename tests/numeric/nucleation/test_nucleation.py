@@ -131,3 +131,11 @@ def test_the_commands():
 def test_a_barrier_that_is_gone_before_bubbles_percolate():
     with pytest.raises(pt.NoSolution, match="barrier is all but gone"):
         loaded("dark_u1", unit=1e20).nucleate(0.9)
+
+
+def test_a_field_far_heavier_than_the_plasma_tunnels():
+    formula = "-1000*T^4 + 6000*(T^2 - 1)*x^2 - 700*T*x^3 + 50*x^4"
+    model = pt.Model.from_free_energy(formula, ["x"])
+    with pytest.warns(pt.PseudotraceWarning, match="quantum tunnelling"):
+        found = model.with_transition(unit="TeV", subtract_vacuum_energy=True).nucleate(0.99)
+    assert model.bounce(found.T_p, 4).action < found.S3_over_T
