@@ -42,7 +42,7 @@ def one_by_one(solve: Callable[..., float], points: Points) -> list[float]:
 def race(
     title: str, points: Points, batch: Callable[..., Any], singles: dict[str, Callable[..., float]]
 ) -> None:
-    """Print each contestant's time, error and ratio to the fastest peer, and return the times."""
+    """Print each contestant's time, error and ratio to the fastest peer."""
     jobs = {name: partial(one_by_one, solve, points) for name, solve in singles.items()}
     jobs |= {"ours, batch on 1 core": partial(batch, points, jobs=1)}
     jobs |= {"ours, batch on 2 cores": partial(batch, points, jobs=2)}
