@@ -27,6 +27,12 @@ def scan(folder: Path, points: int) -> tuple[float, float]:
     return cost("scan", "two_step", *grid, "-o", str(folder / f"{points}.csv"))
 
 
+def predictions(folder: Path, points: int) -> tuple[float, float]:
+    model = str(Path(__file__).with_name("models") / "higgs_sextic.toml")
+    options = ("--predict", "--unit", "GeV", "--vw", "0.95", "--vary", f"mu2=0:600:{points}")
+    return cost("scan", model, *options, "-o", str(folder / f"snr_{points}.csv"))
+
+
 def long_formula(folder: Path, size: int) -> tuple[float, float]:
     """The SM-like potential plus `size` characters of small terms, as a generated one has."""
     terms, length = ["-36*T^4 + phi^4 - 0.6*phi^3*T + phi^2*(0.09 + 0.3*(T^2 - 1))"], 0
@@ -42,9 +48,12 @@ def long_formula(folder: Path, size: int) -> tuple[float, float]:
 def main() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as name:
-        scan(Path(name), 1000)  # Fills the compiler's cache.
+        # These fill the compiler's cache.
+        scan(Path(name), 1000)
+        predictions(Path(name), 100)
         for job, label, size in (
             (scan, "scan, points", 10**5),
+            (predictions, "scan --predict, points", 2000),
             (long_formula, "solve, characters", 20_000),
         ):
             small, large = (job(Path(name), n) for n in (size, 10 * size))

@@ -19,7 +19,8 @@ from .traces import Trace
 class Branch:
     point: Point
     trace: Trace
-    _crossings: dict[tuple[Branch, float], float] = field(default_factory=dict)
+    # By the other's trace and not the other, since a cycle would keep a scan's rows in memory.
+    _crossings: dict[tuple[int, float], tuple[Trace, float]] = field(default_factory=dict)
 
     @property
     def T(self) -> Array:
@@ -39,9 +40,11 @@ class Branch:
 
     def crossing(self, after: Branch, below: float = math.inf) -> float | None:
         """The highest temperature below which `after` has the higher pressure."""
-        if (key := (after, below)) not in self._crossings:
-            self._crossings[key] = self.point.run(traces.crossing, self.trace, after.trace, below)
-        return None if math.isnan(self._crossings[key]) else float(self._crossings[key])
+        if (key := (id(after.trace), below)) not in self._crossings:
+            found = self.point.run(traces.crossing, self.trace, after.trace, below)
+            self._crossings[key] = after.trace, float(found)
+        _, T = self._crossings[key]
+        return None if math.isnan(T) else T
 
     def second_order(self, after: Branch) -> float | None:
         """The temperature at which this minimum turns into the other on cooling, if it does."""
