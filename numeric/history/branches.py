@@ -35,6 +35,11 @@ class Branch:
     def covers(self, T: Array | float) -> Array:
         return (self.T[0] <= T) & (self.T[-1] >= T)
 
+    def passes(self, T: float, fields: Array) -> bool:
+        """Whether it is there at T, or no further off than a kink would put it."""
+        own = traces.interpolated(self.T, self.trace.fields, np.array([T]))[0]
+        return bool(self.covers(T) and length(own - fields) <= traces.HOPPED * length(fields))
+
     def at(self, T: Array) -> PhaseState:
         return traces.states_at(self.point.potential, self.trace, T)
 

@@ -103,7 +103,12 @@ def _overlooked(
     first, second = order[:-1][has_second], order[1:][has_second]
     size = abs(state.own_p[first]) + abs(state.own_w[first])
     deeper = first[state.own_p[first] - state.own_p[second] > 1e-9 * size]
-    return [(*steps[point[k]], state.fields[k]) for k in deeper]
+    found = [(*steps[point[k]], state.fields[k]) for k in deeper]
+    return [
+        (n, T_c, place)
+        for n, T_c, place in found
+        if not any(branch.passes(T_c, place) for branch in histories[n].branches)
+    ]
 
 
 def _surveyed(potential: Potential, count: int) -> tuple[Array, Minima, Array]:

@@ -122,7 +122,7 @@ def outcome(seed):
 
 
 @pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 48, 315, 324, 355, 789, 825])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 48, 179, 315, 324, 355, 789, 825])
 def test_the_history_agrees_with_the_grid(seed):
     orders, status = outcome(seed)
     assert orders
