@@ -10,8 +10,8 @@ _BASELINE = "import sympy, scipy.optimize"
 
 def main() -> None:
     commands = {"--help": ["--help"], "solve sm_like": ["solve", "sm_like"]}
-    for path in sorted((Path(__file__).parent / "models").glob("*.toml")):
-        commands[f"solve {path.name}"] = ["solve", str(path)]
+    for name in ("five_fields", "ten_species"):
+        commands[f"solve {name}"] = ["solve", str(Path(__file__).parent / f"models/{name}.toml")]
     jobs = {name: partial(python, "-m", "pseudotrace", *words) for name, words in commands.items()}
     times = timed({_BASELINE: partial(python, "-c", _BASELINE), **jobs}, rounds=7)
     rows = [

@@ -62,5 +62,5 @@ if __name__ == "__main__":
         except Exception as error:
             tally["unexplained"] += 1
             print(seed, repr(error)[:200], flush=True)
-        if seed % 30 == 29:
+        if seed % 20 == 19:
             print(seed + 1, dict(tally), flush=True)
