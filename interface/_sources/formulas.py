@@ -88,6 +88,10 @@ class Formulas(ABC):
     @abstractmethod
     def pair(self, values: Values, T_n: Array) -> PhasePair: ...
 
+    def quick_pair(self, values: Values, T_n: Array) -> PhasePair:
+        """Without the thermal history, which settles doubtful points one by one."""
+        return self.pair(values, T_n)
+
     @abstractmethod
     def search_grids(self, values: Values, near: float | None) -> Iterable[Array]: ...
 
@@ -136,6 +140,11 @@ class FreeEnergy(Formulas):
             return found_phases(self.potential(values), T_n, self._chosen_by_history)
         starts = self._named_points(values, T_n).real
         return named_phases(self.potential(values), T_n, starts[:, 0], starts[:, 1])
+
+    def quick_pair(self, values: Values, T_n: Array) -> PhasePair:
+        if self.theory.phases:
+            return self.pair(values, T_n)
+        return found_phases(self.potential(values), T_n, lambda values, T: ())
 
     @cached_property
     def history(self) -> Callable[[tuple[float, ...], float], ThermalHistory]:

@@ -40,7 +40,8 @@ def placement(source: Formulas, values: Mapping[str, float], T_n: float | None) 
         if found is None and (T := transition_temperature(partial(source.pair, ordered), grids)):
             found = _at(source, ordered, np.array([T]))
     if found is None and source.stationary:
-        found = _at(source, *_samples(source, values))
+        drawn = _samples(source, values)
+        found = _at(source, *drawn, is_quick=True) or _at(source, *drawn)
         remark = "" if complete else _GUESSED
     places, samples = found or (_by_symmetry(theory), [])
     if theory.phases:
@@ -68,9 +69,9 @@ def _samples(source: Formulas, values: Mapping[str, float]) -> tuple[Values, Arr
     return drawn, T * np.resize([1.0, *(abs(value) or 1.0 for value in values.values())], _SAMPLES)
 
 
-def _at(source: Formulas, values: Values, T: Array) -> _Found | None:
+def _at(source: Formulas, values: Values, T: Array, is_quick: bool = False) -> _Found | None:
     """The pair of locations that most of these points have."""
-    pair = source.pair(values, T)
+    pair = (source.quick_pair if is_quick else source.pair)(values, T)
     valid = np.flatnonzero(np.isin(pair.status, _HAS_BOTH))
     if not len(valid):
         return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -122,8 +123,11 @@ def _limit_of_sum(term: sp.Expr, matrix: Listed, *directions: Listed) -> sp.Expr
     return None if None in values else sp.Add(*values)
 
 
+@lru_cache(maxsize=1024)
 def _with_temperature_outside(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """(g^2 T^2)^(3/2) is T^3 (g^2)^(3/2), since T is positive."""
+    if not all(term.has(T) for term in sp.Add.make_args(base)):
+        return build(sp.Pow, base, exponent)
     rest, power = sp.factor_terms(base).as_coeff_exponent(T)
     if rest.has(T) or power == 0:
         return build(sp.Pow, base, exponent)

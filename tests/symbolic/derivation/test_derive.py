@@ -31,6 +31,15 @@ def test_the_minimum_is_derived_and_kept_by_name(model):
     assert thermo.named["w_b"].has(sp.Symbol("phi_b"))
 
 
+def test_sample_values_need_no_thermal_history(monkeypatch):
+    from pseudotrace._sources import formulas
+
+    traced = []
+    monkeypatch.setattr(formulas, "thermal_histories", lambda *given: traced.append(given))
+    thermo = pt.Model.from_free_energy(SM_LIKE, ["phi"]).derive()
+    assert (thermo.symmetric.fields, traced) == ({"phi": 0}, [])
+
+
 # The two-doublet model needs real parts and limits, which test_explicit takes.
 REAL_MODELS = [name for name in pt.bundled_models() if name != "two_doublet"]
 
