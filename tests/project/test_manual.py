@@ -27,6 +27,7 @@ def pattern(line):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_examples_run(page):
     """Blocks that start with a file name are saved, and `console` output must match."""
     text, names = page.read_text("utf-8"), {}
@@ -45,6 +46,7 @@ def test_the_examples_run(page):
                 assert [line for line in expected if not re.search(pattern(line), printed)] == []
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_shows_formulas_tables_and_plots(monkeypatch):
     import nbformat
     from nbclient import NotebookClient

@@ -73,6 +73,7 @@ def warnings_are_kept():
     assert any("At 16 points" in str(w.message) and "latent" in str(w.message) for w in caught)
 
 
+@pytest.mark.slow
 def test_a_scan_agrees_with_single_calls(monkeypatch):
     run, was_compiled = Point.run, []
 

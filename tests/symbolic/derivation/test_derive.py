@@ -114,6 +114,7 @@ def test_latex_overrides_draw_a_symbol_and_nothing_else():
 @pytest.mark.parametrize(
     "name", [*pt.bundled_models(), *sorted((ROOT / "benchmarks/models").glob("*.toml"))]
 )
+@pytest.mark.slow
 def test_each_document_compiles_within_the_margins(name):
     cli("derive", name, "-o", "model.tex")
     assert "Overfull" not in compiled_log(Path("model.tex"))
@@ -145,6 +146,7 @@ def test_names_stay_text_in_a_notebook_and_a_terminal():
         assert "\x1b" not in str(shown)
 
 
+@pytest.mark.slow
 def test_the_paper_command():
     result = cli("paper", "-o", "out")
     assert "64 of 64" in result.stdout

@@ -128,6 +128,7 @@ def test_coth_and_sech_do_not_overflow():
     assert np.isclose(cold.solve().K, sm_like_plus("0").solve().K, rtol=1e-12, atol=0)
 
 
+@pytest.mark.slow
 def test_expansion_cannot_blow_up():
     pytest.importorskip("resource")
     code = r"""

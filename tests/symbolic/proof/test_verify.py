@@ -140,6 +140,7 @@ def test_thirty_digits(row):
 
 
 @pytest.mark.parametrize("v_wall", ["0.2", "0.62", "0.9", "jouguet", "lte"])
+@pytest.mark.slow
 def test_the_model_and_the_constant_speeds_agree_in_high_precision(v_wall):
     bag = pt.load("bag").solve_precisely(v_wall=v_wall, digits=20)
     constant = pt.precise_kappa(0.1, v_wall, psi=0.8, digits=26)
