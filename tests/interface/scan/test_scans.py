@@ -173,6 +173,7 @@ def test_other_files_are_left_alone():
         assert Path(name).read_text() == text
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_file_although_a_worker_is_killed(monkeypatch):
     from distributed import Client, LocalCluster
 

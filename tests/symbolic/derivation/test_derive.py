@@ -46,6 +46,7 @@ REAL_MODELS = [name for name in pt.bundled_models() if name != "two_doublet"]
 
 @pytest.mark.parametrize("name", [*REAL_MODELS, ROOT / "benchmarks/models/five_fields.toml"])
 @pytest.mark.filterwarnings("ignore:A squared mass")
+@pytest.mark.slow
 def test_the_formulas_give_the_numbers_that_the_solver_uses(name):
     model = pt.load(name)
     thermo, bubble = model.derive(), model.solve()

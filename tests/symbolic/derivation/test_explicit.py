@@ -63,6 +63,7 @@ def test_the_sound_speed_and_the_strength_are_explicit(name):
 @pytest.mark.parametrize(
     "name", [*pt.bundled_models(), *EXTRA], ids=lambda n: getattr(n, "stem", n)
 )
+@pytest.mark.slow
 def test_each_printed_equation_gives_the_numbers_of_the_solver(name):
     model = pt.load(name)
     if "T_n" not in setup_of(model).defaults:

@@ -47,6 +47,7 @@ def run_c(code, calls):
 
 
 @pytest.mark.parametrize("name", ALL, ids=lambda n: getattr(n, "stem", n))
+@pytest.mark.slow
 def test_python_and_c_give_the_numbers_of_the_solver(name):
     model = pt.load(name)
     (point, expected), code = point_of(model), model.export("python")
@@ -169,6 +170,7 @@ def test_the_mathematica_reads_back(name):
     assert in_mathematica(code, "cs2B", point["T"], *extra) == close(expected[1], 1e-9)
 
 
+@pytest.mark.slow
 def test_what_cannot_be_exported():
     assert "Choose python" in cli("derive", "bag", "--export", "fortran", status=2).stderr
     gas = pt.Model.from_pressures("T^4 - 1", "T^4*polylog(4, exp(-m/T))", {"m": 0.5})
