@@ -24,7 +24,7 @@ from ..symbolic.printing.latex import Style
 from ..symbolic.printing.printable import inert_html, printable
 from ..symbolic.printing.sheet import Section, Sheet
 from ..symbolic.proof.claims import Verdict, summary_of, weakest
-from ..symbolic.proof.meaning import Statement
+from ..symbolic.proof.roles import Statement
 from .verify import decided, points_of, relations, scope_for
 
 MOST_BYTES, MOST_STEPS = 1_000_000, 500

@@ -19,9 +19,10 @@ from ..symbolic.language.parser import Relation, parse
 from ..symbolic.language.vocabulary import T
 from ..symbolic.proof.claims import Problem, Verdict, sides_of
 from ..symbolic.proof.decision import verdicts
-from ..symbolic.proof.meaning import Meaning, Statement
+from ..symbolic.proof.meaning import Meaning
 from ..symbolic.proof.model_names import QUANTITIES, Level, ModelNames, NeedsClosedForm, TheoryNames
 from ..symbolic.proof.prover import proof
+from ..symbolic.proof.roles import Statement
 from .transition import with_transition
 
 _FOR_ANY = {Level.ANY_PRESSURES: "any equation of state", Level.ANY_FREE_ENERGY: "any free energy"}

@@ -12,7 +12,7 @@ from ..symbolic.language.parser import Relation
 from ..symbolic.language.vocabulary import T
 from ..symbolic.printing.text import to_text
 from ..symbolic.proof.claims import sides_of
-from ..symbolic.proof.meaning import Statement
+from ..symbolic.proof.roles import Statement
 
 _T_C = sp.Symbol("T_c")
 

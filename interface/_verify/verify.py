@@ -19,8 +19,8 @@ from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.parser import Relation, parse_relations
 from ..symbolic.language.scope import Scope
 from ..symbolic.proof.claims import Verdict
-from ..symbolic.proof.meaning import Statement
 from ..symbolic.proof.model_names import Level, TheoryNames
+from ..symbolic.proof.roles import Statement
 from .task import verdicts_on
 from .worker import Unfinished, results_within
 

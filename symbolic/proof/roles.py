@@ -1,0 +1,212 @@
+"""The role of each name in a claim: defined by a given, an unknown function, or a variable."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ...numeric.errors import InputError
+from ..language.analysis import INFINITY, Bound
+from ..language.parser import Relation
+from ..language.vocabulary import T
+from .claims import sides_of
+from .model_names import ModelNames
+
+
+class Statement(NamedTuple):
+    """`points` hold after differentiating, whatever their form. `divisors` must not vanish.
+
+    `lemmas` are known to follow. `context` holds further relations that share the names.
+    """
+
+    claims: Sequence[Relation]
+    conditions: Sequence[Relation] = ()
+    points: Sequence[Relation] = ()
+    divisors: Sequence[sp.Expr] = ()
+    lemmas: Sequence[Relation] = ()
+    context: Sequence[Relation] = ()
+
+
+class Definition(NamedTuple):
+    body: sp.Expr
+    arguments: tuple[sp.Symbol, ...] = ()
+
+
+class Roles:
+    """`ties` are the given equations that define no name."""
+
+    def __init__(self, statement: Statement, model: ModelNames) -> None:
+        self._statement, self._model = statement, model
+        relations = (*statement.claims, *statement.conditions, *statement.points)
+        self.sides = sides_of(relations)
+        self._all_sides = [*self.sides, *sides_of(statement.context)]
+        self.derivatives = sorted(self.atoms(sp.Derivative), key=sp.default_sort_key)
+        self.variables = {name for each in self.derivatives for name in each.variables}
+        self.definitions: dict[sp.Symbol, Definition] = {}
+        self.functions: dict[sp.Symbol, tuple[sp.Symbol, ...]] = {}
+        self.ties: list[Relation] = []
+        self._sort_givens()
+        self._find_functions()
+
+    def atoms(self, *kinds: type) -> set[sp.Expr]:
+        return set().union(*(side.atoms(*kinds) for side in self._all_sides))
+
+    def _sort_givens(self) -> None:
+        """Into definitions and ties. Of two for one name, the longer defines it."""
+        givens = [each for each in self._statement.conditions if each.sign == "=="]
+        alone = {name_of(each.expr) for each in self.derivatives} - {None}
+        varied = alone | {sp.Symbol(call.name) for call in self.atoms(AppliedUndef)}
+        varied |= {
+            name
+            for each in self.derivatives
+            if not each.expr.has(*each.variables)
+            for name in each.expr.free_symbols
+        }
+        waiting = [(n, g.left, g.right) for n, g in enumerate(givens)]
+        if self.derivatives or self.atoms(Bound):
+            waiting += [
+                (n, g.right, g.left)
+                for n, g in enumerate(givens)
+                if not g.left.is_Symbol or not g.right.is_Symbol
+            ]
+        waiting.sort(
+            key=lambda each: (
+                each[1] != givens[each[0]].left,
+                each[1] in self.variables,
+                -sp.count_ops(each[2]),
+            )
+        )
+        used = set()
+        for number, head, body in waiting:
+            name = name_of(head)
+            is_crossing = body in self.variables
+            if name in varied:
+                is_crossing = name_of(body) in varied and head.is_Symbol == body.is_Symbol
+            if (
+                number not in used
+                and name
+                and not is_crossing
+                and self._may_define(head, body, alone)
+            ):
+                self.definitions[name] = Definition(body, head.args)
+                used.add(number)
+        self.ties = [given for number, given in enumerate(givens) if number not in used]
+
+    def _may_define(self, head: sp.Expr, body: sp.Expr, alone: set[sp.Symbol | None]) -> bool:
+        name, reached = name_of(head), self.reached(body)
+        if (
+            name in self.definitions
+            or name in reached
+            or self._model.defines(name)
+            or name == INFINITY
+        ):
+            return False
+        if not head.is_Symbol:
+            # p(T) == a*T^4 defines p, and p(T_c) == 0 does not.
+            others = {
+                a for call in self.atoms(AppliedUndef) if call.name == head.name for a in call.args
+            }
+            is_free = all(a.is_Symbol for a in head.args) and len(set(head.args)) == len(head.args)
+            return is_free and (
+                reached >= set(head.args)
+                or (others == set(head.args) and not self.variables - others)
+            )
+        if name in self._model.own:
+            return (
+                name not in self.variables
+                and not reached & self.variables
+                and not self._model.is_used(reached)
+            )
+        if name in self.variables:
+            # dp/de, with both given as functions of T.
+            targets = [each.expr for each in self.derivatives if name in each.variables]
+            is_parametric = all(
+                name not in self.reached(each) and self.reached(each) & reached for each in targets
+            )
+            is_circular = bool(reached & alone - {*self.definitions})
+            return (name in alone or (is_parametric and not is_circular)) and bool(reached)
+        return True
+
+    def reached(self, formula: sp.Expr) -> set[sp.Symbol]:
+        """The names that the formula holds, also through definitions."""
+        names = names_in(formula)
+        defined = (self.definitions[name].body for name in names if name in self.definitions)
+        return names.union(*map(self.reached, defined))
+
+    def is_free(self, name: sp.Symbol) -> bool:
+        return not (
+            name in self.definitions or name in self._model.own or self._model.defines(name)
+        )
+
+    def _find_functions(self) -> None:
+        for call in sorted(
+            self.atoms(AppliedUndef),
+            key=lambda call: (
+                not self.variables >= set(call.args),
+                call.args != (T,),
+                sp.default_sort_key(call),
+            ),
+        ):
+            name = stem_of(sp.Symbol(call.name))[0]
+            if self.is_free(name) and not self.functions.get(name):
+                self.functions[name] = call.args if all(a.is_Symbol for a in call.args) else ()
+        called, by = set(self.functions), dict[sp.Symbol, list[sp.Symbol]]()
+        for alone in (True, False):
+            for each in self.derivatives:
+                reached = self.reached(each.expr)
+                varies = reached & {*each.variables, *self.functions, *by} or self._model.is_used(
+                    reached
+                )
+                if each.expr.is_Symbol if alone else not varies:
+                    # Its derivative would otherwise be 0 without a word.
+                    for name in names_in(each.expr) - {*each.variables} - called:
+                        if self.is_free(name) and not (name == T and not alone):
+                            by.setdefault(name, []).extend(each.variables)
+                        elif name in self._model.fields and alone:
+                            raise InputError(
+                                f"The field {name} is a free variable. For its minimum write "
+                                f"{name}_b or {name}_s."
+                            )
+        for name, variables in by.items():
+            independent = [v for v in variables if v not in by and v not in self.definitions]
+            self.functions[name] = tuple(sorted(set(independent or variables), key=str))
+        for name, arguments in self.functions.items():
+            if any(name in self.functions.get(each, ()) for each in arguments):
+                raise InputError(
+                    f"{name} and {arguments[0]} are each a function of the other. Write the "
+                    f"arguments, as in p(T)."
+                )
+
+    def arguments(self, name: sp.Symbol) -> tuple[sp.Symbol, ...]:
+        """What a name that is written with arguments is a function of."""
+        if name in self.functions:
+            return self.functions[name]
+        if name not in self.definitions:
+            return self._model.arguments(name)
+        body, arguments = self.definitions[name]
+        free = {each for each in self.reached(body) if each not in self.definitions}
+        for candidates in (self.variables & free, {T} & free, free):
+            if not arguments and len(candidates) == 1:
+                return tuple(candidates)
+        return arguments
+
+
+def name_of(formula: sp.Expr) -> sp.Symbol | None:
+    """That of a name alone, or of one with arguments."""
+    if isinstance(formula, AppliedUndef):
+        return sp.Symbol(formula.name)
+    return formula if formula.is_Symbol else None
+
+
+def names_in(formula: sp.Expr) -> set[sp.Symbol]:
+    return formula.atoms(sp.Symbol) | {sp.Symbol(call.name) for call in formula.atoms(AppliedUndef)}
+
+
+def stem_of(name: sp.Symbol) -> tuple[sp.Symbol, int]:
+    """Without its primes, and their number."""
+    stem = re.sub("_prime(?=_|$)", "", name.name)
+    return sp.Symbol(stem), (len(name.name) - len(stem)) // len("_prime")
