@@ -86,11 +86,8 @@ class Formulas(ABC):
         return np.where(found.imag == 0, found.real, np.nan)
 
     @abstractmethod
-    def pair(self, values: Values, T_n: Array) -> PhasePair: ...
-
-    def quick_pair(self, values: Values, T_n: Array) -> PhasePair:
-        """Without the thermal history, which settles doubtful points one by one."""
-        return self.pair(values, T_n)
+    def pair(self, values: Values, T_n: Array, by_history: bool = True) -> PhasePair:
+        """The thermal history settles doubtful points, but slowly: one by one."""
 
     @abstractmethod
     def search_grids(self, values: Values, near: float | None) -> Iterable[Array]: ...
@@ -103,7 +100,7 @@ class Pressures(Formulas):
     def phases(self, values: Values, T: float) -> list[Track]:
         return existing(self.pair(values, np.array([T])))
 
-    def pair(self, values: Values, T_n: Array) -> PhasePair:
+    def pair(self, values: Values, T_n: Array, by_history: bool = True) -> PhasePair:
         symmetric, broken = (potential.bound(values) for potential in self._potentials)
         return phases_of_pressures(symmetric, broken, T_n)
 
@@ -135,16 +132,12 @@ class FreeEnergy(Formulas):
         return every_phase(self.potential(values), T)
 
     @quiet
-    def pair(self, values: Values, T_n: Array) -> PhasePair:
+    def pair(self, values: Values, T_n: Array, by_history: bool = True) -> PhasePair:
         if not self.theory.phases:
-            return found_phases(self.potential(values), T_n, self._chosen_by_history)
+            choose = self._chosen_by_history if by_history else lambda values, T: ()
+            return found_phases(self.potential(values), T_n, choose)
         starts = self._named_points(values, T_n).real
         return named_phases(self.potential(values), T_n, starts[:, 0], starts[:, 1])
-
-    def quick_pair(self, values: Values, T_n: Array) -> PhasePair:
-        if self.theory.phases:
-            return self.pair(values, T_n)
-        return found_phases(self.potential(values), T_n, lambda values, T: ())
 
     @cached_property
     def history(self) -> Callable[[tuple[float, ...], float], ThermalHistory]:

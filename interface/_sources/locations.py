@@ -41,7 +41,7 @@ def placement(source: Formulas, values: Mapping[str, float], T_n: float | None) 
             found = _at(source, ordered, np.array([T]))
     if found is None and source.stationary:
         drawn = _samples(source, values)
-        found = _at(source, *drawn, is_quick=True) or _at(source, *drawn)
+        found = _at(source, *drawn, by_history=False) or _at(source, *drawn)
         remark = "" if complete else _GUESSED
     places, samples = found or (_by_symmetry(theory), [])
     if theory.phases:
@@ -69,9 +69,9 @@ def _samples(source: Formulas, values: Mapping[str, float]) -> tuple[Values, Arr
     return drawn, T * np.resize([1.0, *(abs(value) or 1.0 for value in values.values())], _SAMPLES)
 
 
-def _at(source: Formulas, values: Values, T: Array, is_quick: bool = False) -> _Found | None:
+def _at(source: Formulas, values: Values, T: Array, by_history: bool = True) -> _Found | None:
     """The pair of locations that most of these points have."""
-    pair = (source.quick_pair if is_quick else source.pair)(values, T)
+    pair = source.pair(values, T, by_history)
     valid = np.flatnonzero(np.isin(pair.status, _HAS_BOTH))
     if not len(valid):
         return None
