@@ -126,12 +126,12 @@ def _limit_of_sum(term: sp.Expr, matrix: Listed, *directions: Listed) -> sp.Expr
 @lru_cache(maxsize=1024)
 def _with_temperature_outside(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """(g^2 T^2)^(3/2) is T^3 (g^2)^(3/2), since T is positive."""
-    if not all(term.has(T) for term in sp.Add.make_args(base)):
-        return build(sp.Pow, base, exponent)
-    rest, power = sp.factor_terms(base).as_coeff_exponent(T)
-    if rest.has(T) or power == 0:
-        return build(sp.Pow, base, exponent)
-    return T ** (power * exponent) * build(sp.Pow, rest, exponent)
+    # Factoring is slow, and finds no T where a term lacks it.
+    if all(term.has(T) for term in sp.Add.make_args(base)):
+        rest, power = sp.factor_terms(base).as_coeff_exponent(T)
+        if power != 0 and not rest.has(T):
+            return T ** (power * exponent) * build(sp.Pow, rest, exponent)
+    return build(sp.Pow, base, exponent)
 
 
 def _is_pole(node: sp.Expr, arguments: list[sp.Expr]) -> bool:
