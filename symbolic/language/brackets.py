@@ -54,6 +54,13 @@ class Brackets:
     def __init__(self, passage: Passage, scope: Scope, value_of: Callable[[Node], sp.Expr]) -> None:
         self._passage, self._scope, self._value_of = passage, scope, value_of
 
+    def may_call(self, left: Node, right: Node) -> bool:
+        """Braces are a macro's argument only where the name means nothing without one."""
+        name, opening, scope = left.unraised.name, right.unraised.opening, self._scope
+        if opening == "{" and name in scope.applied and name not in scope.bare:
+            return self._passage.is_latex and not scope.stands_alone(scope.applied[name])
+        return opening in ("(", "[")
+
     def call(self, left: Node, right: Node) -> sp.Expr | None:
         """The value of the name at these arguments, or None for a product. Both may be raised."""
         name, bracket, scope = left.unraised.name, right.unraised, self._scope

@@ -234,7 +234,8 @@ def suffix(subscript: str) -> str:
     plain = re.sub(r"-(?=[{\s]*[A-Za-z]{3})", "", plain)
     plain = re.sub(r"\\([A-Za-z]+)", lambda match: VARIANTS.get(match[1], match[1]), plain)
     plain = re.sub(r"[{}\s^().]", "", plain).replace("'", "prime")
-    plain = re.sub(r"[-+*]", lambda sign: _MARKS[sign[0]], _spelled(plain)).replace(",", "_")
+    plain = re.sub(r"[-+*]", lambda sign: _MARKS[sign[0]], _spelled(plain))
+    plain = re.sub("[,;]", "_", plain)
     return plain if len(plain) <= 80 and re.fullmatch(r"[^\W_]+(_[^\W_]+)*", plain) else ""
 
 

@@ -15,7 +15,7 @@ from .tokens import Token
 _EXPONENT = r"(?:`{1,2}[0-9]*\.?[0-9]*)?(?:([eEdD]|\*\^)([+\-−]?[0-9]+))?"
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)" + _EXPONENT)
 # TeX prints 1 6 as 16, and converted papers are full of it.
-_SPACED = re.compile(r"((?:[0-9] )++[0-9](?![0-9.])|(?:[0-9] )++\.(?: [0-9])++)()()")
+_SPACED = re.compile(r"((?:[0-9] )++\.(?: [0-9])++|[0-9](?: [0-9])++(?![0-9.]))()()")
 _FACTORIAL = re.compile("!(?!=)")
 _OPERANDS = ("NUMBER", "NAME", "CONSTANT", "CLOSE", "SUPERSCRIPT")
 

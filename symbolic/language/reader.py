@@ -310,7 +310,7 @@ class Reader:
 
     def _joined(self, left: Node, right: Node) -> Node | None:
         """Two neighbours as one, if the second is an argument of the first."""
-        if left.unraised.kind == "name" and right.unraised.opening in ("(", "["):
+        if left.unraised.kind == "name" and self._brackets.may_call(left, right):
             value = self._brackets.call(left, right)
             if value is not None:
                 value = self._made(left.start, build, sp.Pow, value, left.exponent * right.exponent)

@@ -27,12 +27,16 @@ class Role(Enum):
 
 
 class Declared(NamedTuple):
-    """`symbol` stands for the name or, if it `is_squared`, for its square."""
+    """`symbol` stands for the name or, if it `is_squared`, for its square.
+
+    It `is_raised` if it was declared with a label in the place of an exponent, as m^T.
+    """
 
     role: Role
     symbol: sp.Symbol
     is_squared: bool = False
     arguments: tuple[sp.Symbol, ...] = ()
+    is_raised: bool = False
 
     def value(self, of: sp.Expr | None = None) -> sp.Expr:
         """What the name means, given what its symbol does."""
@@ -84,7 +88,7 @@ class Scope:
         symbol, arguments = key.symbol, tuple(map(sp.Symbol, key.arguments or ()))
         if arguments and symbol in plain:
             symbol = sp.Symbol("_".join([symbol.name, "of", *map(str, arguments)]))
-        declared = Declared(role, symbol, key.is_squared, arguments)
+        declared = Declared(role, symbol, key.is_squared, arguments, "_up_" in (key.marked or ""))
         table = self.applied if arguments else self.bare
         earlier = table.setdefault(key.name, declared)
         if earlier.is_squared != key.is_squared:
@@ -117,6 +121,9 @@ class Scope:
 
     def role(self, name: str) -> Role | None:
         return self.bare[name].role if name in self.bare else None
+
+    def is_raised(self, name: str | None) -> bool:
+        return any(table[name].is_raised for table in (self.bare, self.applied) if name in table)
 
     def is_variable(self, value: sp.Expr) -> bool:
         return bool(value.is_Symbol) and self.role(value.name) is Role.VARIABLE

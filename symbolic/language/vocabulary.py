@@ -92,6 +92,9 @@ _RATIOS = {
 # A symbol may have one of these names too, and then it wins.
 _FURTHER = {
     **{name: Function(partial(_ratio, *parts)) for name, parts in _RATIOS.items()},
+    "arsinh": Function(partial(build, sp.asinh)),
+    "arcosh": Function(partial(build, sp.acosh)),
+    "artanh": Function(partial(build, sp.atanh)),
     "erf": Function(partial(build, sp.erf)),
     "erfc": Function(partial(build, sp.erfc)),
     "Gamma": Function(partial(build, sp.gamma)),

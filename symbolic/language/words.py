@@ -149,7 +149,11 @@ class Words:
                 # A species is no exponent, and a count is one unless only the label is declared.
                 is_label = not found.spelled.isdigit() or (is_declared and word.name not in scope)
             else:
-                is_label = is_declared and found.spelled not in scope
+                is_raised = scope.is_raised(found.word.name) or scope.is_raised(found.word.marked)
+                is_label = is_raised or (is_declared and found.spelled not in scope)
+            if not is_label and found.spelled == "T" and self._passage.is_latex:
+                # T has a unit, so in print it more often says "thermal".
+                self._doubt_power(word, found.word)
             return found.word if is_label else word
         if found.spelled == "star" and not is_declared and scope.is_variable(sp.Symbol(word.name)):
             self._passage.refuse(
@@ -157,15 +161,18 @@ class Words:
             )
         could_be_power = found.kind == "order" or found.spelled in scope
         if word.name == "e" or (not is_declared and word.name in scope and could_be_power):
-            if word.name != "e":
-                self._passage.doubt(
-                    word.end,
-                    f"This is read as a power of {word.name}. If it labels another quantity, "
-                    f"declare {found.word.name}.",
-                )
+            self._doubt_power(word, found.word)
             return word
         is_sum = re.search("plus|minus", found.spelled) and found.kind == "order"
         return word if is_sum else found.word
+
+    def _doubt_power(self, base: Word, labelled: Word) -> None:
+        if base.name != "e":
+            self._passage.doubt(
+                base.end,
+                f"This is read as a power of {base.name}. If it labels another quantity, write "
+                f"{labelled.name}, or declare it with its superscript.",
+            )
 
     def _first_cut(self, at: int, word: Word) -> int | None:
         """Where the first factor ends, if this undeclared word is a product of letters."""

@@ -15,6 +15,11 @@ READ = [
     (r"\sum_{n=2}^{3} c_{2n} a_{n-1} \phi^{\rm 2}", [], "(c_4*a_1*phi^2 + c_6*a_2*phi^2)"),
     (r"\sum_{f=t,b} \Pi^f J_f(m_f)", [], "CapitalPi_t*Jf(m_t) + CapitalPi_b*Jf(m_b)"),
     (r"\cos^2\beta\, v^2 e^{3/2} + K_2^2(x)", [], "cos(beta)^2*v^2*exp(3/2) + besselk(2, x)^2"),
+    (r"(m_W^T)^3 - m_W^3", ["m_W^T", "m_W"], "m_W_T^3 - m_W^3"),
+    (r"\sum_{j=W,Z} m_j^{T}", ["m_W^T", "m_Z^T"], "m_W_T + m_Z_T"),
+    (r"c^{n} + x^{n}", ["c^n", "c", "x_n", "x", "n"], "c_n + x^n"),
+    (r"\frac {T}{1 2 \pi} + 0 . 2 5 x", [], "T/(12*pi) + x/4"),
+    (r"U_{1;\mathrm{th}} = a_{0;b} \mathrm{artanh}(x)", [], "a_0_b*atanh(x)"),
     (r"c_{\beta-\alpha}", [], "c_betaminusalpha"),
     (
         r"V(\phi,T) &= a \phi^2 \nonumber\\[2mm] &\quad + b T^4 \,. \label{eq:V}",
@@ -96,6 +101,7 @@ def test_never_misread_in_silence(case):
         (r"g^2(2\pi T)", ["g"], "product.*argument"),
         (r"\lambda(\phi^2 - v^2)", [r"\lambda(T)"], "product.*argument"),
         (r"x^{(2)}", ["x"], "power.*x_2"),
+        (r"\lambda m^T", ["lambda", "m"], "power.*m_T"),
         (r"\mathcal{M} - M", ["M"], "one symbol"),
         (r"a - {\color{red} b + c}", [], "print nothing"),
         (r"\ln{m^2}/\mu^2", [], "outside the function"),
@@ -151,6 +157,13 @@ def test_a_doubt_is_a_warning_with_both_readings(text, names, message):
 def test_a_refusal_names_the_cause(text, names, cause):
     with pytest.raises(pt.InputError, match=cause):
         pt.parse(text, names=names)
+
+
+def test_a_declared_macro_takes_its_argument_in_braces():
+    model = pt.Model.from_free_energy(
+        r"\half{\phi + 2}^2 - T^4", ["phi"], definitions={r"\half(x)": "x/2"}
+    )
+    assert pt.verify("F == (phi + 2)^2/4 - T^4", model=model).verdict == "proved"
 
 
 def test_lists_and_matrices_in_every_spelling():
