@@ -233,7 +233,8 @@ class Reader:
 
     def _call_to_a_power(self, head: Token, place: int, exponent: sp.Expr, argument: Node) -> Node:
         if not (exponent.is_Integer and exponent > 0):
-            self._passage.refuse(place, "This could be an inverse or a power. Write f(x)^n.")
+            message = "This could be an inverse or a power. Write asin(x) and the like, or f(x)^n."
+            self._passage.refuse(place, message)
         call = self._call([head, argument])
         value = self._made(place, build, sp.Pow, call.value, exponent)
         return call._replace(value=value, exponent=exponent)

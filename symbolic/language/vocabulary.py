@@ -98,6 +98,7 @@ _FURTHER = {
     "erf": Function(partial(build, sp.erf)),
     "erfc": Function(partial(build, sp.erfc)),
     "Gamma": Function(partial(build, sp.gamma)),
+    "factorial": Function(lambda x: build(sp.gamma, x + 1)),
     "step": Function(partial(build, step)),
     "sign": Function(lambda x: 2 * build(step, x) - 1),
     "square": Function(lambda x: _power(x, sp.Integer(2))),

@@ -344,6 +344,8 @@ def _unexpected(text: str, at: int) -> str:
             f"{command[0]} is not a known letter, function or sign. If it is the author's macro, "
             "declare it as a parameter or a definition, or write what it stands for.",
         )
+    if text[at] == "!":
+        return "One ! can follow a number. For the factorial of anything else write factorial(n)."
     if not text[at].isprintable():
         return (
             f"The formula holds the control character {text[at]!r}. A backslash may have been "

@@ -89,6 +89,8 @@ class Evaluation:
             and stem not in self._model.own
         ):
             arguments = self._roles.arguments(stem)
+            if stem in self._roles.functions and not arguments:
+                raise InputError(f"{stem} is a function. Write its argument, as in {stem}'(T).")
             if len(arguments) == 1:
                 return self._called(name, [self._value(arguments[0], held)], held)
         return name

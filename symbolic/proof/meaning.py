@@ -19,7 +19,7 @@ from ..printing.text import to_text
 from .claims import Problem, must_be_real, sides_of, with_definitions_used
 from .evaluation import Evaluation
 from .model_names import ModelNames
-from .roles import Roles, Statement, name_of, names_in, stem_of
+from .roles import Roles, Statement, is_labelled, name_of, names_in, stem_of
 from .unknowns import Unknown
 
 
@@ -78,22 +78,41 @@ class Meaning:
         """y^3 == x could hold at one point or everywhere, and dy/dx depends on which."""
         needed = set().union(*(side.atoms(Unknown) for side in sides_of(claims)))
         for tie in self._roles.ties:
-            if all(
-                side.is_number or name_of(side) or isinstance(side, sp.Derivative)
-                for side in (tie.left, tie.right)
-            ):
+            if tie.right == 0:
                 continue
-            calls = self._value(tie.left - tie.right).atoms(Unknown)
-            for label in {call.label for call in calls}:
-                order = max(sum(call.orders) for call in calls if call.label == label)
-                if tie.right != 0 and any(
-                    call.label == label and sum(call.orders) > order for call in needed
-                ):
-                    raise InputError(
-                        f"The given {_text(tie)} ties {label}, at one point or everywhere. For a "
-                        "point, pass it as at (--at). Otherwise give it in the form name == "
-                        "formula."
-                    )
+            if label := self._needed_to_higher_order(tie, needed) or self._needed_elsewhere(
+                tie, needed
+            ):
+                raise InputError(
+                    f"The given {_text(tie)} ties {label}, at one point or everywhere. For a "
+                    "point, pass it as at (--at). Otherwise give it in the form name == formula."
+                )
+
+    def _needed_to_higher_order(self, tie: Relation, needed: set[Unknown]) -> str | None:
+        sides = tie.left, tie.right
+        left, right = ({call.label for call in self._value(side).atoms(Unknown)} for side in sides)
+        is_crossing = all(s.is_number or name_of(s) or isinstance(s, sp.Derivative) for s in sides)
+        if is_crossing and not left & right:
+            return None
+        calls = self._value(tie.left - tie.right).atoms(Unknown)
+        for label in sorted({call.label for call in calls}):
+            order = max(sum(call.orders) for call in calls if call.label == label)
+            if any(call.label == label and sum(call.orders) > order for call in needed):
+                return str(label)
+        return None
+
+    def _needed_elsewhere(self, tie: Relation, needed: set[Unknown]) -> str | None:
+        """f(x) == g(x) may say something of f(1), and p_s(T_c) == p_b(T_c) does not."""
+        difference = tie.left - tie.right
+        written = difference.atoms(AppliedUndef)
+        outside = difference.xreplace({call: sp.Dummy() for call in written}).free_symbols
+        arguments = {a for call in written for a in call.args if a.is_Symbol}
+        if not any(a in outside or not is_labelled(a) for a in arguments):
+            return None
+        calls = self._value(difference).atoms(Unknown)
+        places = {(call.label, call.args) for call in calls}
+        strays = {call.label for call in needed if (call.label, call.args) not in places}
+        return min(strays & {call.label for call in calls}, default=None)
 
     def reading(self) -> str:
         """In a sentence."""

@@ -12,9 +12,11 @@ from sympy.core.function import AppliedUndef
 from ...numeric.errors import InputError
 from ..language.analysis import INFINITY, Bound
 from ..language.parser import Relation
-from ..language.vocabulary import T
+from ..language.vocabulary import GREEK, T
 from .claims import sides_of
 from .model_names import ModelNames
+
+_WELL_KNOWN = {name.lower() for name in sp.functions.__all__} | {"ceil", "round"}
 
 
 class Statement(NamedTuple):
@@ -46,6 +48,7 @@ class Roles:
         self._all_sides = [*self.sides, *sides_of(statement.context)]
         self.derivatives = sorted(self.atoms(sp.Derivative), key=sp.default_sort_key)
         self.variables = {name for each in self.derivatives for name in each.variables}
+        self._called = {sp.Symbol(call.name) for call in self.atoms(AppliedUndef)}
         self.definitions: dict[sp.Symbol, Definition] = {}
         self.functions: dict[sp.Symbol, tuple[sp.Symbol, ...]] = {}
         self.ties: list[Relation] = []
@@ -59,7 +62,8 @@ class Roles:
         """Into definitions and ties. Of two for one name, the longer defines it."""
         givens = [each for each in self._statement.conditions if each.sign == "=="]
         alone = {name_of(each.expr) for each in self.derivatives} - {None}
-        varied = alone | {sp.Symbol(call.name) for call in self.atoms(AppliedUndef)}
+        varied = alone | self._called
+        functions = {stem_of(name)[0] for name in varied}
         varied |= {
             name
             for each in self.derivatives
@@ -67,7 +71,8 @@ class Roles:
             for name in each.expr.free_symbols
         }
         waiting = [(n, g.left, g.right) for n, g in enumerate(givens)]
-        if self.derivatives or self.atoms(Bound):
+        has_primes = any(stem_of(name)[1] for name in self._called)
+        if self.derivatives or self.atoms(Bound) or has_primes:
             waiting += [
                 (n, g.right, g.left)
                 for n, g in enumerate(givens)
@@ -83,8 +88,10 @@ class Roles:
         used = set()
         for number, head, body in waiting:
             name = name_of(head)
+            if _is_slope(head, functions):
+                continue
             is_crossing = body in self.variables
-            if name in varied:
+            if name in varied and not _is_slope(body, functions):
                 is_crossing = name_of(body) in varied and head.is_Symbol == body.is_Symbol
             if (
                 number not in used
@@ -101,6 +108,7 @@ class Roles:
         if (
             name in self.definitions
             or name in reached
+            or name in {stem_of(each)[0] for each in reached & self._called}
             or self._model.defines(name)
             or name == INFINITY
         ):
@@ -111,10 +119,13 @@ class Roles:
                 a for call in self.atoms(AppliedUndef) if call.name == head.name for a in call.args
             }
             is_free = all(a.is_Symbol for a in head.args) and len(set(head.args)) == len(head.args)
-            return is_free and (
-                reached >= set(head.args)
-                or (others == set(head.args) and not self.variables - others)
-            )
+            if not is_free:
+                return False
+            points = [a for a in head.args if is_labelled(a) and a not in self.variables]
+            if reached >= set(head.args):
+                # Beside T, T_c is one of its values.
+                return not {sp.Symbol(a.name.split("_")[0]) for a in points} & self.atoms(sp.Symbol)
+            return others == set(head.args) and not points and not self.variables - others
         if name in self._model.own:
             return (
                 name not in self.variables
@@ -153,7 +164,11 @@ class Roles:
         ):
             name = stem_of(sp.Symbol(call.name))[0]
             if self.is_free(name) and not self.functions.get(name):
+                _refuse_if_well_known(name)
                 self.functions[name] = call.args if all(a.is_Symbol for a in call.args) else ()
+        alone_names = {stem_of(name)[0] for name in self.atoms(sp.Symbol)}
+        for name in self.functions.keys() & alone_names:
+            self.functions[name] = self._left_out_arguments(name)
         called, by = set(self.functions), dict[sp.Symbol, list[sp.Symbol]]()
         for alone in (True, False):
             for each in self.derivatives:
@@ -181,6 +196,28 @@ class Roles:
                     f"arguments, as in p(T)."
                 )
 
+    def _left_out_arguments(self, name: sp.Symbol) -> tuple[sp.Symbol, ...]:
+        """What p alone is a function of, or nothing if in doubt. It is not p(T_c), a constant."""
+        written = self.functions[name]
+        changes = [(each.expr, each.variables) for each in self.derivatives]
+        changes += [(each.args[0], each.args[1:2]) for each in self.atoms(Bound)]
+        moving = {T, *self.functions, *(each.expr for each in self.derivatives)}
+        moving |= {variable for _, variables in changes for variable in variables}
+        by = {v for body, variables in changes if name in self.reached(body) for v in variables}
+        fixed = [each for each in written if not self.reached(each) & moving]
+        if written and (not fixed or (by and by <= set(written))):
+            return written
+        calls = {
+            call.args
+            for call in self.atoms(AppliedUndef)
+            if stem_of(sp.Symbol(call.name))[0] == name
+        }
+        named = [arguments for arguments in calls if all(a.is_Symbol for a in arguments)]
+        if len(named) == 1 and not any(map(is_labelled, fixed)):
+            return () if by else written
+        is_plain = all(len(each) == 1 for each in calls) and not self._model.is_used(set(written))
+        return tuple(by) if is_plain and len(by) == 1 else ()
+
     def arguments(self, name: sp.Symbol) -> tuple[sp.Symbol, ...]:
         """What a name that is written with arguments is a function of."""
         if name in self.functions:
@@ -193,6 +230,27 @@ class Roles:
             if not arguments and len(candidates) == 1:
                 return tuple(candidates)
         return arguments
+
+
+def _is_slope(formula: sp.Expr, functions: set[sp.Symbol]) -> bool:
+    """Whether it is a function with a prime, which no given can define apart from that function."""
+    name = name_of(formula)
+    stem, order = stem_of(name) if name else (None, 0)
+    return order > 0 and stem in functions
+
+
+def _refuse_if_well_known(name: sp.Symbol) -> None:
+    """Taken as any function, floor(1/2) == 0 would be refuted."""
+    if len(name.name) > 3 and name.name not in GREEK and name.name.lower() in _WELL_KNOWN:
+        raise InputError(
+            f"The function {name} is not offered. Define it with a given, or for an unknown "
+            "function choose another name."
+        )
+
+
+def is_labelled(name: sp.Symbol) -> bool:
+    """As T_c and x0 are, which more often name a value than a variable."""
+    return bool(re.search("[_0-9]", name.name))
 
 
 def name_of(formula: sp.Expr) -> sp.Symbol | None:
