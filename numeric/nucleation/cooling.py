@@ -162,10 +162,15 @@ def _descend(
     potential: Potential, passage: Passage, samples: list[Sample], last: float, v_wall: float
 ) -> _Outlook:
     """Add samples until the false vacuum is well gone, if it goes. A failure gives NaN."""
+    # Once there are bubbles, they may finish the step long after the rate has fallen again.
+    has_bubbles = False
+    for sample in samples:
+        has_bubbles = has_bubbles or sample.log_rate >= -_NEGLIGIBLE / 3
     while not math.isnan(samples[-1].log_rate):
         latest = samples[-1]
+        has_bubbles = has_bubbles or latest.log_rate >= -_NEGLIGIBLE / 3
         can_go_on = last - latest.u >= 1e-5 and len(samples) <= _MOST_STEPS
-        if len(samples) > 1 and not (can_go_on and latest.log_rate < -_NEGLIGIBLE / 3):
+        if len(samples) > 1 and (has_bubbles or not can_go_on):
             outlook = _outlook(potential, passage, samples, v_wall)
             if outlook.depth >= 3 * FINISHED or not can_go_on:
                 return outlook

@@ -7,6 +7,7 @@ import pytest
 from support import REFERENCE, cli, close, rows
 
 import pseudotrace as pt
+from pseudotrace.numeric.nucleation import cooling
 
 SEXTIC = REFERENCE / "models/higgs_sextic.toml"
 pytestmark = pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
@@ -46,6 +47,18 @@ def test_named_outcomes():
     assert status_of(loaded("higgs_sextic"), step=2) == "no_first_order_step"
     assert status_of(pt.load(SEXTIC)) == "no_unit"
     assert status_of(loaded("bag")) == "no_potential"
+
+
+def test_a_step_that_ends_after_the_rate_has_peaked_is_not_followed_further(monkeypatch):
+    sampled, temperatures = cooling.sampled, []
+
+    def watched(potential, passage, u, *rest):
+        temperatures.append(cooling.temperature(passage.T_c, u))
+        return sampled(potential, passage, u, *rest)
+
+    monkeypatch.setattr(cooling, "sampled", watched)
+    found = loaded("higgs_sextic", mu2=-66).nucleate(0.95)
+    assert found.T_f / 2 < min(temperatures) < found.T_f
 
 
 def test_percolation_while_the_false_vacuum_grows():
