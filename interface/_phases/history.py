@@ -15,6 +15,7 @@ from .._pipeline.caveats import tell_of
 from .._sources.setup import Setup
 from ..numeric.arrays import Array, quiet
 from ..numeric.errors import NoSolution
+from ..numeric.history.steps import unevaluable_at
 from ..numeric.status import Status
 
 
@@ -96,7 +97,13 @@ def curves_of(history: History) -> tuple[tuple[Array, Array], ...]:
 
 @quiet
 def history_from(setup: Setup) -> History:
-    found = setup.free_energy("history").history(tuple(map(float, setup.float_values())), math.inf)
+    source, values = setup.free_energy("history"), setup.float_values()
+    found = source.history(tuple(map(float, values)), math.inf)
+    if (T := unevaluable_at(source.potential(values), [found])[0]) > 0:
+        fault = f"At T = {T:.6g} {source.why_unevaluable(values, T)}"
+        if not found.steps:
+            raise NoSolution(fault, Status.NOT_EVALUABLE.word)
+        _inputs.warn(f"{fault} Phases there would be missed.")
     if not found.branches:
         raise NoSolution(
             f"The free energy has no minimum from T = {found.lowest:.3g} to {found.highest:.3g}. "

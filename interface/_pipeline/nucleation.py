@@ -167,7 +167,10 @@ def _explain_fault(fault: Fault) -> str:
 
 
 def _explain(batch: Batch) -> NoSolution:
-    outcome = batch.steps[0]
+    outcome, setup = batch.steps[0], batch.setup
+    if setup and isinstance(outcome, Fault) and outcome.status == Status.NOT_EVALUABLE:
+        cause = setup.free_energy("Nucleation").why_unevaluable(setup.float_values(), outcome.T)
+        return NoSolution(f"At T = {outcome.T:.6g} {cause}", outcome.status.word)
     if isinstance(outcome, Fault):
         return NoSolution(_explain_fault(outcome), outcome.status.word)
     found, (T, s, left) = outcome.found, outcome.curves

@@ -159,17 +159,20 @@ class FreeEnergy(Formulas):
         potential = self.potential(values)
         return with_zooms(potential, grids_from_scales(potential, near))
 
+    @quiet
+    def why_unevaluable(self, values: Values, T: float) -> str:
+        place = unevaluable(self.potential(values), np.array([T]))[0]
+        listed = ", ".join(f"{n} = {v + 0:.6g}" for n, v in zip(self.fields, place, strict=True))
+        term = bridge.term_at_fault(self.theory, values, T, place)
+        return (
+            f"the free energy cannot be evaluated at {listed}, where {term} or its derivative "
+            "is not a finite number. Check that term, the values of its parameters, and whether a "
+            "root or a logarithm within it is taken of a negative number."
+        )
+
     def why_no_pair(self, values: Values, pair: PhasePair) -> str:
         if pair.status[0] == Status.NOT_EVALUABLE:
-            place = unevaluable(self.potential(values), pair.T_n[:1])[0]
-            listed = ", ".join(
-                f"{n} = {v + 0:.6g}" for n, v in zip(self.fields, place, strict=True)
-            )
-            term = bridge.term_at_fault(self.theory, values, pair.T_n[0], place)
-            return (
-                f"the free energy cannot be evaluated at {listed}, where {term} or its derivative "
-                "is not a finite number. Check that term, and the values of its parameters."
-            )
+            return self.why_unevaluable(values, pair.T_n[0])
         if not self.theory.phases:
             return _wrong_count_of_minima(self.potential(values), self.fields, pair.T_n)
         if side := _absent_side(pair):

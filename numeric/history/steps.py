@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, quiet
-from ..thermo.minima import Minima, find_minima
+from ..thermo.minima import Minima, find_minima, unevaluable
 from ..thermo.point import Point, machine_for
 from ..thermo.potential import PhaseState, Potential, length
 from ..thermo.search import wide_grid
@@ -86,6 +86,15 @@ def thermal_histories(
         T, fields = np.append(T, T_c), np.vstack([fields, place])
         histories[n] = _history(points[n], T[seeds[n]], fields[seeds[n]], *spans[n])
     return histories
+
+
+@quiet
+def unevaluable_at(potential: Potential, histories: Sequence[ThermalHistory]) -> Array:
+    """For each, a searched temperature at which ordinary fields have no free energy, or NaN."""
+    T = np.outer([each.highest for each in histories], np.geomspace(_SEARCHED / _ABOVE, 1, 6))
+    each_point = potential.take(np.arange(len(T)).repeat(T.shape[1]))
+    is_lacking = np.isfinite(unevaluable(each_point, T.ravel())[:, 0]).reshape(T.shape)
+    return np.where(is_lacking.any(1), T[np.arange(len(T)), is_lacking.argmax(1)], np.nan)
 
 
 def _overlooked(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..history.steps import ThermalHistory, thermal_histories
+from ..history.steps import ThermalHistory, thermal_histories, unevaluable_at
 from ..status import Status
 from ..thermo.phases import PhasePair, pair_near, vacuum_energy_of
 from ..thermo.potential import Potential
@@ -41,6 +41,7 @@ def nucleated(
     subtracted = vacuum if question.subtract_vacuum else np.zeros(len(points))
     speeds, planck_mass = question.v_wall.tolist(), question.planck_mass
     outcomes: dict[int, Completed | Fault] = {}
+    first_histories = histories
     for factor in (1, *_FURTHER):
         if factor < 1:
             points = points[[_is_cut_short(outcomes[n]) for n in points.tolist()]]
@@ -53,7 +54,26 @@ def nucleated(
             for n, h in zip(points.tolist(), histories, strict=True)
         }
         outcomes |= _finished(potential, searches, question.rule)
+    outcomes |= _unevaluable(potential, first_histories, outcomes)
     return [outcomes[n] for n in range(len(vacuum))], vacuum
+
+
+def _unevaluable(
+    potential: Potential,
+    histories: Sequence[ThermalHistory],
+    outcomes: dict[int, Completed | Fault],
+) -> dict[int, Fault]:
+    """A step is not absent just because the formula has no value."""
+    faults = ((n, each) for n, each in outcomes.items() if isinstance(each, Fault))
+    points = [n for n, fault in faults if fault.status == Status.NO_FIRST_ORDER_STEP]
+    if not points:
+        return {}
+    found = unevaluable_at(potential.take(np.array(points)), [histories[n] for n in points])
+    return {
+        n: Fault(Status.NOT_EVALUABLE, T)
+        for n, T in zip(points, found.tolist(), strict=True)
+        if T > 0
+    }
 
 
 def _is_cut_short(outcome: Completed | Fault) -> bool:

@@ -61,6 +61,16 @@ def test_a_step_that_ends_after_the_rate_has_peaked_is_not_followed_further(monk
     assert found.T_f / 2 < min(temperatures) < found.T_f
 
 
+def test_a_formula_without_a_value_is_no_lack_of_steps():
+    formula = "-3*T^4 + (T^2 - 0.8)/2*x^2 - T*x^3/2 + x^4/4 + T^4*Jb(sqrt(x^2 - T^2/4)/T)/100"
+    model = pt.Model.from_free_energy(formula, ["x"]).with_transition(unit="GeV")
+    for attempt in (model.history, lambda: model.nucleate(0.9)):
+        with pytest.raises(pt.NoSolution, match=r"x = 0, where Jb\(") as caught:
+            attempt()
+        assert caught.value.status == "not_evaluable"
+    assert list(pt.scan(model, {"v_wall": [0.9]}, nucleate=True)["status"]) == ["not_evaluable"]
+
+
 def test_percolation_while_the_false_vacuum_grows():
     with pytest.warns(pt.PseudotraceWarning, match="still grows"):
         assert status_of(loaded("conformal_u1", g=0.54)) == "false_vacuum_grows"
