@@ -183,7 +183,8 @@ def _checked(
             claims=found, points=points, divisors=[*known.divisors, *divisors]
         )
         try:
-            verdict = decided(statement, setup, timeout, " at ".join([line.text, *line.points]))
+            text = " at ".join([line.text, *line.points])
+            verdict = decided(statement, scope, setup, timeout, text)
         except InputError as error:
             raise InputError(f"In line {line.number} of {path}: {error}") from None
         verdicts.append(verdict)

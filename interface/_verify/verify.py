@@ -18,9 +18,9 @@ from ..symbolic.language.claim_scope import claim_scope
 from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.parser import Relation, parse_relations
 from ..symbolic.language.scope import Scope
-from ..symbolic.proof.claims import Verdict
+from ..symbolic.proof.claims import Verdict, sides_of
 from ..symbolic.proof.model_names import Level, TheoryNames
-from ..symbolic.proof.roles import Statement
+from ..symbolic.proof.roles import Statement, names_in
 from .task import verdicts_on
 from .worker import Unfinished, results_within
 
@@ -54,7 +54,7 @@ def verify(
         points_of(points, scope),
         scope.divisors,
     )
-    return decided(statement, setup, timeout, claim)
+    return decided(statement, scope, setup, timeout, claim)
 
 
 def listed(claims: Claims) -> list[Claim]:
@@ -79,7 +79,9 @@ def points_of(claims: Sequence[Claim], scope: Scope) -> list[Relation]:
     return found
 
 
-def decided(statement: Statement, setup: Setup | None, timeout: float, claim: Claim) -> Verdict:
+def decided(
+    statement: Statement, scope: Scope, setup: Setup | None, timeout: float, claim: Claim
+) -> Verdict:
     seconds = _inputs.positive("timeout", timeout, below=1e6)
     latest = Verdict("undecided", "Nothing was settled.")
     try:
@@ -87,4 +89,15 @@ def decided(statement: Statement, setup: Setup | None, timeout: float, claim: Cl
             latest = verdict
     except Unfinished as reason:
         latest = replace(latest, method=f"{latest.method} {reason}")
+    if doubts := " ".join(_second_readings(statement, scope)):
+        latest = replace(latest, reading=f"{latest.reading} {doubts}".strip())
+        if latest.verdict == "refuted":
+            method = "It fails as it was read, but it has a second reading."
+            latest = Verdict("undecided", method, reading=latest.reading)
     return replace(latest, claim=" ".join(str(claim).split()))
+
+
+def _second_readings(statement: Statement, scope: Scope) -> list[str]:
+    sides = sides_of([*statement.claims, *statement.conditions, *statement.points])
+    names = {name.name for side in sides for name in names_in(side)}
+    return sorted({text for name, text in scope.second_readings.items() if name in names})

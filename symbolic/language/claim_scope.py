@@ -13,6 +13,7 @@ from ...numeric.errors import InputError
 from .claim_lexer import ClaimLexer
 from .passage import Passage, is_latex
 from .scope import Declared, Role, Scope
+from .second_readings import is_only_raised, second_readings
 from .tokens import Token
 
 _NOTHING_BETWEEN = re.compile(r"(?:\\(?:left|[bB]igg?l?|!)\s*)*")
@@ -25,10 +26,11 @@ def claim_scope(texts: Iterable[str], known: Scope | None = None) -> Scope:
     scope = replace(outer, bare=dict(outer.bare), in_claim=True, divisors=[])
     scope = replace(scope, typed=outer.typed.copy()).having_seen(texts)
     uses: dict[str, set[str]] = defaultdict(set)
+    tokens: dict[str, list[Token]] = {}
     for group in ([t for t in texts if not is_latex(t)], [t for t in texts if is_latex(t)]):
         # Nothing is declared before all is read, so that the order does not matter.
-        found = [use for text in group for use in _uses(text, replace(scope, has_latex=False))]
-        for name, use in found:
+        tokens |= {text: _tokens(text, replace(scope, has_latex=False)) for text in group}
+        for name, use in (each for text in group for each in _uses(text, tokens[text])):
             uses[name].add(use)
             if name not in scope:
                 scope.bare[name] = Declared(Role.PARAMETER, sp.Symbol(name))
@@ -37,7 +39,9 @@ def claim_scope(texts: Iterable[str], known: Scope | None = None) -> Scope:
         for name, kinds in uses.items()
         if name not in scope.applied and _is_function(name, kinds, outer)
     }
-    return replace(scope, functions=functions)
+    if "e" not in outer and is_only_raised("e", tokens):
+        scope.bare.pop("e", None)
+    return replace(scope, functions=functions, second_readings=second_readings(tokens, outer))
 
 
 def _is_function(name: str, kinds: set[str], outer: Scope) -> bool:
@@ -46,12 +50,15 @@ def _is_function(name: str, kinds: set[str], outer: Scope) -> bool:
     return "argument" in kinds or ("perhaps" in kinds and "alone" not in kinds)
 
 
-def _uses(text: str, scope: Scope) -> list[tuple[str, str]]:
-    passage = Passage(text)
+def _tokens(text: str, scope: Scope) -> list[Token]:
     try:
-        tokens = ClaimLexer(passage, scope).tokens()
+        return ClaimLexer(Passage(text), scope).tokens()
     except InputError:
         return []  # The reading proper reports this.
+
+
+def _uses(text: str, tokens: Sequence[Token]) -> list[tuple[str, str]]:
+    passage = Passage(text)
     return [
         (token.value, _use(passage, tokens, n))
         for n, token in enumerate(tokens)

@@ -9,12 +9,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from .analysis import At, Held
+from .differentials import STRAY_DIFFERENTIAL
 from .limits import LARGEST_ORDER
 from .passage import Passage
 from .scope import Role, Scope
 from .tokens import DIFFERENTIAL, SUBSCRIPT, TERM, Node, Token
 
 Parts = Sequence[Any]
+_LETTER_D = sp.Symbol("d")
 
 
 class Derivatives:
@@ -35,7 +37,13 @@ class Derivatives:
         """The fraction as a derivative, if it is one."""
         upper, lower = _factors(above), _factors(below)
         is_one = _order(upper[0]) and _order(lower[0]) and not any(map(_order, upper[1:]))
-        return self._derivative(upper, lower) if is_one else None
+        if is_one:
+            return self._derivative(upper, lower)
+        may_be_sign = self._passage.is_latex and (self._scope.in_claim or "d" not in self._scope)
+        if may_be_sign and _lone_d(upper) and (stray := _lone_d(lower)) and stray is not lower[-1]:
+            # As a factor it would cancel without a word.
+            self._passage.refuse(stray.start, STRAY_DIFFERENTIAL)
+        return None
 
     def within(self, parts: Parts) -> Parts:
         """A product with dp/dT as one factor, and with its operators and points applied."""
@@ -143,6 +151,24 @@ def _order(part: Node | Token) -> int:
     if isinstance(part, Token) or part.unraised.value != DIFFERENTIAL:
         return 0
     return int(part.exponent) if part.exponent in range(1, LARGEST_ORDER + 1) else 0
+
+
+def _lone_d(factors: Parts) -> Node | None:
+    """The factor d, if no sign of a product follows it and no other factor holds d."""
+    holding = [at for at, part in enumerate(factors) if _holds_d(part)]
+    if len(holding) != 1:
+        return None
+    found, *following = factors[holding[0] :]
+    is_d = [each.value for each in _factors(found.unraised)] == [_LETTER_D]
+    return found if is_d and not (following and isinstance(following[0], Token)) else None
+
+
+def _holds_d(part: Node | Token | None) -> bool:
+    if not isinstance(part, Node):
+        return False
+    if part.value is not None:
+        return bool(part.value.has(_LETTER_D))
+    return any(map(_holds_d, (part.base, *part.parts)))
 
 
 def _factors(node: Node) -> Parts:

@@ -12,14 +12,21 @@ from .passage import Passage
 from .scope import Scope
 from .vocabulary import GREEK
 
+STRAY_DIFFERENTIAL = (
+    r"This d looks like a differential, but is in no derivative that is read. Write \frac{dp}{dT} "
+    r"or diff(p, T); for a factor d, write d \cdot p."
+)
 _SURE = re.compile(r"\\partial(?![A-Za-z])|∂|\\(?:dd|diff?)(?![A-Za-z])")
-_UPRIGHT = r"\\(?:mathrm|text|operatorname)\s*(?:\{\s*d\s*\}|d)|\{\s*\\rm\s+d\s*\}|\\rm\s+d"
+_STYLED = r"\\(?:math(?:rm|it|sf)|text(?:rm|it)?|mbox|operatorname)\s*(?:\{\s*d\s*\}|d)|\\rm\s+d"
+_UPRIGHT = rf"\{{\s*(?:{_STYLED})\s*\}}|{_STYLED}"
 _D = rf"(?:{_UPRIGHT}|(?<![A-Za-z\\_])d)"
 _ORDER = r"(?:\s*\^\s*(?:[0-9]|\{\s*[0-9]+\s*\}))?"
-_BEFORE_A_NAME = r"(?=\s*(?:\\,)?\s*(?:[^\W\d_]|\\(?!right|cdot|times)[A-Za-z]))"
+_SPACE = r"(?:\s|\\[,;:! ])*+"
+_BEFORE_A_NAME = rf"(?={_SPACE}(?:[^\W\d_]|\\(?!left|right|cdot|times)[A-Za-z]))"
 _ABOVE = rf"(?:[^{{}}]|{layout.BRACED}){{0,300}}?"
 _STACKED = re.compile(
-    rf"(?<=\{{)\s*(?P<above>{_D}){_ORDER}(?!\s*[_+\-/0-9]){_ABOVE}(?:\}}\s*\{{|\\over)\s*"
+    rf"(?<=\{{){_SPACE}(?P<above>{_D}){_ORDER}(?!\s*[_+\-/0-9]){_ABOVE}"
+    rf"(?:\}}\s*\}}\s*\{{\s*\{{|\}}\s*\{{|\\over){_SPACE}"
     rf"(?P<below>{_D}){_BEFORE_A_NAME}(?P<rest>{_ABOVE})\}}"
 )
 _NAME = rf"(?:[^\W\d_]|\\[A-Za-z]+\s*(?:{layout.BRACED})?)(?:[^\W_]|_(?:{layout.BRACED}|\S))*"
@@ -37,7 +44,7 @@ def differentials(passage: Passage, scope: Scope) -> dict[int, int]:
     """The start of each differential sign, with its end."""
     text = passage.text
     found = {match.start(): match.end() for match in _SURE.finditer(text)}
-    if not re.search(r"[{/r]\s*(?:\\[a-z]+\s*\{?\s*)?d", text):
+    if not re.search(r"[{}/r,;:!\s]d", text):
         return found
     spans = []
     for pattern in (_STACKED, _INLINE):

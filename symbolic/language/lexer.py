@@ -139,15 +139,17 @@ class Lexer:
             self._matrix_sign(match)
         elif number := read_number(self._passage, self._scope, at, self._previous):
             self._add(number)
-        elif (match := _SIGN.match(text, at)) and not (
-            character == "{" and self._words.starts_at(at)
-        ):
+        elif (match := _SIGN.match(text, at)) and not (character == "{" and self._braces_a_name()):
             self._sign(str(match.lastgroup), match)
         elif match := _SUPERSCRIPT.match(text, at):
             digits = unicodedata.normalize("NFKC", match[0][:9]).replace("−", "-")
             self._emit("SUPERSCRIPT", sp.Integer(digits), match.end())
         elif character not in "\\√∑" or not self._command():
             self._word()
+
+    def _braces_a_name(self) -> bool:
+        inside = layout.skip(self._text, self._at + 1)
+        return inside not in self._differentials and self._words.starts_at(self._at)
 
     def _command(self) -> bool:
         text, at = self._text, self._at

@@ -250,7 +250,10 @@ class Reader:
             value = -value if token.kind == "MINUS" else value
         if base.name in ("e", "E") and not (value.is_Integer and value > 0):
             passage, scope = self._passage, self._scope
-            is_usual = passage.is_latex if base.name == "e" else passage.is_mathematica
+            is_printed = passage.is_latex or (
+                scope.in_claim and scope.has_latex and "e" not in scope and not value.is_Number
+            )
+            is_usual = is_printed if base.name == "e" else passage.is_mathematica
             if is_usual and (scope.in_claim or base.name not in scope):
                 exponential = self._made(sign.start, build, sp.exp, value)
                 return Node(exponential, base.start, exponent.end)

@@ -52,6 +52,7 @@ class Scope:
     occur with no font or label. `cited` collects the definitions that were written with variables
     in brackets, to be checked once all are read. In a claim, `functions` says of each name that
     takes arguments whether it also stands alone, and `divisors` collects what is divided by.
+    `second_readings` says of some names what else they could mean.
     """
 
     bare: dict[str, Declared] = field(default_factory=dict)
@@ -65,6 +66,7 @@ class Scope:
 
     functions: Mapping[str, bool] = field(default_factory=dict)
     divisors: list[sp.Expr] = field(default_factory=list)
+    second_readings: Mapping[str, str] = field(default_factory=dict)
     typed: TypedOrder = field(default_factory=TypedOrder)
 
     def __post_init__(self) -> None:

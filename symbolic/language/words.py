@@ -9,6 +9,7 @@ from itertools import islice
 import sympy as sp
 
 from . import keys, layout, names
+from .differentials import STRAY_DIFFERENTIAL
 from .names import Indices, Word
 from .passage import Passage
 from .scope import Scope
@@ -297,6 +298,8 @@ class Words:
         """An upright word before a bracket or a letter is a function that we do not know."""
         if word.name in self._scope or not word.is_command:
             return
+        if re.fullmatch("d[A-Za-z]?_rm", word.marked or ""):
+            self._passage.refuse(at, STRAY_DIFFERENTIAL)
         if word.name in ("Tr", "tr", "Det", "det", "STr", "Str"):
             self._passage.refuse(
                 at, "Write a trace or a determinant with eigenvalues, as in sum(eigenvalues(M)^2)."

@@ -123,13 +123,22 @@ class Evaluation:
     def _derivative(self, inner: sp.Expr, variable: sp.Symbol, held: Bindings) -> sp.Expr:
         model = self._model
         free = {**held, variable: variable}
-        value, place = self._value(inner, free), self._value(variable, held)
-        is_dependent = (
-            variable not in held and not self._roles.is_free(variable)
-        ) or variable in self._roles.functions
-        if value.has(variable) or variable in model.own or not is_dependent:
+        is_dependent = variable not in model.own and (
+            (variable not in held and not self._roles.is_free(variable))
+            or variable in self._roles.functions
+        )
+        # Held as a name of its own, the e in d/de (dp/de) would make the inner derivative 0.
+        is_repeated = is_dependent and any(
+            variable in each.variables and not self._value(each.expr, free).has(variable)
+            for each in inner.atoms(sp.Derivative)
+        )
+        value = self._value(inner, held if is_repeated else free)
+        place = self._value(variable, held)
+        if value.has(variable) or not is_dependent:
             return model.moved(model.derivative(value, variable), {variable: place})
-        shared = model.dependence(value) & model.dependence(place)
+        is_higher = is_repeated and isinstance(inner, sp.Derivative)
+        first = self._value(inner.expr, held) if is_higher else value
+        shared = model.dependence(first) & model.dependence(place)
         for candidates in ({T} & shared, self._roles.variables & shared, shared):
             if len(candidates) == 1:
                 (parameter,) = candidates

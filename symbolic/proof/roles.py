@@ -134,13 +134,33 @@ class Roles:
             )
         if name in self.variables:
             # dp/de, with both given as functions of T.
-            targets = [each.expr for each in self.derivatives if name in each.variables]
+            targets = [
+                each.expr.replace(sp.Derivative, lambda inner, *_: inner)
+                for each in self.derivatives
+                if name in each.variables
+            ]
             is_parametric = all(
                 name not in self.reached(each) and self.reached(each) & reached for each in targets
             )
             is_circular = bool(reached & alone - {*self.definitions})
-            return (name in alone or (is_parametric and not is_circular)) and bool(reached)
+            is_as_given = Relation(head, "==", body) in self._statement.conditions
+            is_inverse = is_as_given and not body.is_Symbol and self._is_inverse(name, reached)
+            return bool(reached) and (
+                name in alone or is_inverse or (is_parametric and not is_circular)
+            )
         return True
+
+    def _is_inverse(self, variable: sp.Symbol, reached: set[sp.Symbol]) -> bool:
+        """As for dm/dH, if H is given by m and nothing else is differentiated."""
+        targets = {each.expr for each in self.derivatives}
+        return (
+            self.variables == {variable}
+            and len(targets) == 1
+            and targets <= reached - self._called
+            and all(map(self.is_free, targets))
+            # Beside an equation for dm/dH, the given more likely picks a point.
+            and not any(side.has(sp.Derivative) for side in sides_of(self._statement.conditions))
+        )
 
     def reached(self, formula: sp.Expr) -> set[sp.Symbol]:
         """The names that the formula holds, also through definitions."""
@@ -188,9 +208,12 @@ class Roles:
                             )
         for name, variables in by.items():
             independent = [v for v in variables if v not in by and v not in self.definitions]
-            self.functions[name] = tuple(sorted(set(independent or variables), key=str))
+            # With H given by m, dm/dH is taken along m.
+            others = [v for v in variables if name not in self.reached(v) - {v}]
+            if independent or others:
+                self.functions[name] = tuple(sorted(set(independent or others), key=str))
         for name, arguments in self.functions.items():
-            if any(name in self.functions.get(each, ()) for each in arguments):
+            if any(name in {*self.functions.get(a, ()), *self.reached(a) - {a}} for a in arguments):
                 raise InputError(
                     f"{name} and {arguments[0]} are each a function of the other. Write the "
                     f"arguments, as in p(T)."

@@ -32,6 +32,19 @@ def test_reference_claims(case):
 
 # Each true claim, a change that makes it false, and the conditions.
 TWINS = [
+    (r"\frac{\mathrm d}{\mathrm dx}\left(x^3\right) = 3 x^2", ("3 x", "x"), {}),
+    (r"\frac{\rm dp}{\rm dT} = 4 a T^3", ("4", "3"), {"given": "p = a T^4"}),
+    (r"\frac{\textrm{d}p}{\textrm{d}T} = 4 a T^3", ("4", "1"), {"given": "p = a T^4"}),
+    (r"\frac{{\mathrm d}p}{{\mathrm d}T} = 4 p/T", ("4", "1"), {"given": "p = a T^4"}),
+    (r"\frac{\,d\!p}{\,d\!T} = 4 p/T", ("4", "1"), {"given": "p = a T^4"}),
+    (r"\frac{d(d+2)}{d(d-2)} = 1 + \frac{4}{d-2}", ("4", "3"), {}),
+    (r"\frac{d \cdot x}{d \cdot y} = 1 x/y", ("1", "2"), {}),
+    (r"y^2 e^{-2u} = 1", ("-2", "-3"), {"given": "y=e^u"}),
+    (r"\frac{dn}{dP} = \frac{1}{a + 3 n^2}", ("3", "2"), {"given": "P = a n + n^3"}),
+    ("diff(n, P, 2) == -1/(4*n^3)", ("4", "2"), {"given": "P(n) == n^2"}),
+    ("diff(n, P)*diff(P, n) == 1", ("1", "0"), {"given": "P == n^3"}),
+    ("diff(diff(p, e) + p, e) == 2 + 2*T^4", ("2 + ", ""), {"given": ["p == T^8", "e == T^4"]}),
+    ("diff(diff(p_b, e_b)*p_b, e_b) == 1/9", ("1/9", "0"), {"model": "bag"}),
     (r"\partial_T^2 (T p) = 2 p' + T p''", ("2 p'", "p'"), {"given": "s == diff(p, T)"}),
     (r"\frac{d\ln p}{d\ln T} = 4", ("4", "3"), {"given": "p == a*T^4", "assume": "a > 0"}),
     (r"dp/de = 1/3", ("3", "4"), {"given": ["p == a*T^4 - B", ENERGY]}),
@@ -157,11 +170,48 @@ def test_the_function_of_a_counterexample_refutes_the_claim():
         ("floor(3/2) == 1", {}, "not offered"),
         ("x == x", {"at": "x > 0"}, "equation"),
         (r"\partial_T p\, w = 0", {}, "inside the derivative"),
+        (r"\frac{dp}{d(T^2)} = p/T^2", {}, "differential"),
+        (r"\frac{T dp}{dT} = p", {}, "differential"),
+        (r"\frac{{d}p}{{d}T} = p/T", {}, "differential"),
+        (r"\frac{\mathrm{dp}}{\mathrm{dT}} = s", {}, "differential"),
+        (r"\mathrm{d}p = s\,\mathrm{d}T", {}, "differential"),
+        ("diff(v, x) == 1", {"given": ["diff(v, x) == 3*v*x", "x == 1/(3*v)"]}, "everywhere"),
+        ("diff(n(P), P) == 1", {"given": "P(n) == n^2"}, "function"),
     ],
 )
 def test_what_is_unclear_is_refused(claim, conditions, cause):
     with pytest.raises(pt.InputError, match=cause):
         pt.verify(claim, **conditions)
+
+
+@pytest.mark.parametrize(
+    ("claim", "givens", "advice"),
+    [
+        ("(a+b)^2 = a^2+2ab+b^2", [], "a*b"),
+        (r"\frac{dp}{dT} = 4 \frac{p}{T}", ["p = aT^4"], "a*T"),
+        (r"dp = 4 a T^3\,dT", ["p = a T^4"], "derivative"),
+        (r"\frac{d(x^2)}{d(x)} = 2 x", [], "derivative"),
+        ("dp == 4*a*T^3*dT", ["p == a*T^4"], "derivative"),
+        (r"\frac{\delta p}{\delta T} = 4 a T^3", ["p = a T^4"], "derivative"),
+        (r"\frac{dp}{de} = \gamma p/e", [r"p = K e^\gamma"], "pow(e, x)"),
+    ],
+)
+def test_no_refutation_rests_on_one_of_two_readings(claim, givens, advice):
+    found = pt.verify(claim, given=givens)
+    assert found.verdict == "undecided" and advice in found.reading
+
+
+@pytest.mark.parametrize(
+    ("claim", "givens"),
+    [
+        ("ab == a + b", ["ab == a*b"]),
+        (r"\frac{T}{Tc} = 2 x", ["x = T/Tc"]),
+        (r"d\phi^3 = 3 d\phi^2", []),
+        (r"e = T^4 e^{-m/T}", []),
+    ],
+)
+def test_a_name_that_is_clear_can_refute(claim, givens):
+    assert pt.verify(claim, given=givens).verdict == "refuted"
 
 
 def identities():
