@@ -74,6 +74,10 @@ class ClaimLexer(Lexer):
         else:
             super()._read()
 
+    def _braces_a_name(self) -> bool:
+        inside = layout.skip(self._text, self._at + 1)
+        return inside not in self._measures and super()._braces_a_name()
+
     def _ends_term(self, first: int) -> bool:
         return bool(_BAR.match(self._text, self._at)) or super()._ends_term(first)
 

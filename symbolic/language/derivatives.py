@@ -175,4 +175,6 @@ def _factors(node: Node) -> Parts:
     """Those of a product, through any braces around it."""
     while node.kind == "group" and node.opening in ("{", TERM):
         node = node.parts[0]
+        if node.kind == "product" and len(node.parts) == 1:
+            node = node.parts[0]
     return node.parts if node.kind == "product" else [node]

@@ -12,6 +12,7 @@ from .vocabulary import GREEK
 
 # Signs that only plain text has. Without them and without a backslash, a text may be either.
 _PLAIN_SIGN = re.compile(r"\*|==")
+_DIFFERENTIAL = re.compile("(?:delta_|.??d(?:ln|log)?)(.+)")
 _EDGE = Token("RELATION", None, 0, 0)
 
 
@@ -57,6 +58,8 @@ def second_readings(texts: Mapping[str, Sequence[Token]], known: Container[str])
     return {
         **dict(_products(own, places, has_latex)),
         **dict(_differentials(own, places)),
+        **dict(_subscripts(own, places)),
+        **dict(_constants(own, texts)),
         **dict(_exponential(places.get("e", []))),
     }
 
@@ -85,7 +88,7 @@ def _differentials(
     changes = {
         name: match[1]
         for name in own
-        if (match := re.fullmatch("(?:delta_|d)(.+)", name)) and match[1] in names
+        if (match := _DIFFERENTIAL.fullmatch(name)) and match[1] in names
     }
     signs, varied = own.get("d", []), set(changes.values())
     if signs and all(_may_be_differential(place) for place in signs):
@@ -101,6 +104,32 @@ def _differentials(
 
 def _may_be_differential(place: _Place) -> bool:
     return is_latex(place.text) and place.after.kind in ("NAME", "OPEN", "FUNCTION")
+
+
+def _subscripts(
+    own: Mapping[str, Sequence[_Place]], names: Container[str]
+) -> Iterator[tuple[str, str]]:
+    """p_T or d_T p, where no other text says what it is."""
+    for name, places in own.items():
+        stem, _, label = name.partition("_")
+        is_slope = (stem in names and label == "T") or (stem in ("d", "D") and label in names)
+        if is_slope and len({place.text for place in places}) == 1:
+            yield name, f"{name} is read as a name. For a derivative, write diff(...)."
+
+
+def _constants(
+    own: Mapping[str, Sequence[_Place]], texts: Mapping[str, Sequence[Token]]
+) -> Iterator[tuple[str, str]]:
+    """Euler's number and the imaginary unit, unless a given or an assumption is about them."""
+    e_places, i_places = own.get("e", []), own.get("i", [])
+    unraised = [place for place in e_places if place.after.kind != "POWER" and is_latex(place.text)]
+    functions = {each.value for text in texts.values() for each in text if each.kind == "FUNCTION"}
+    is_raised = any(place.has_symbolic_power for place in e_places)
+    has_exponential = is_raised or functions & {"exp", "ln", "log"}
+    if unraised and has_exponential and not any(place.is_a_side for place in e_places):
+        yield "e", "e is read as a symbol. For Euler's number write exp(1), or else assume e > 0."
+    if i_places and "summation" not in functions and not any(place.is_a_side for place in i_places):
+        yield "i", "i is read as a real symbol. For the imaginary unit write sqrt(-1)."
 
 
 def _exponential(places: Sequence[_Place]) -> Iterator[tuple[str, str]]:

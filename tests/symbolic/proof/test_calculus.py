@@ -32,6 +32,9 @@ def test_reference_claims(case):
 
 # Each true claim, a change that makes it false, and the conditions.
 TWINS = [
+    (r"\frac{{\partial p}}{{\partial T}} = 4 p/T", ("4", "1"), {"given": "p = a T^4"}),
+    (r"\frac{{dp}}{{dT}} = 4 p/T", ("4", "1"), {"given": "p = a T^4"}),
+    (r"\int_1^3 \frac{\mathrm dx}{x} = \ln 3", ("ln 3", "ln 2"), {}),
     (r"\frac{\mathrm d}{\mathrm dx}\left(x^3\right) = 3 x^2", ("3 x", "x"), {}),
     (r"\frac{\rm dp}{\rm dT} = 4 a T^3", ("4", "3"), {"given": "p = a T^4"}),
     (r"\frac{\textrm{d}p}{\textrm{d}T} = 4 a T^3", ("4", "1"), {"given": "p = a T^4"}),
@@ -191,6 +194,11 @@ def test_what_is_unclear_is_refused(claim, conditions, cause):
         (r"\frac{dp}{dT} = 4 \frac{p}{T}", ["p = aT^4"], "a*T"),
         (r"dp = 4 a T^3\,dT", ["p = a T^4"], "derivative"),
         (r"\frac{d(x^2)}{d(x)} = 2 x", [], "derivative"),
+        ("Tdp/dT = 4 p", ["p = a T^4"], "derivative"),
+        ("dlnp/dlnT = 4", ["p = a T^4"], "derivative"),
+        ("p_T = 4 a T^3", ["p = a T^4"], "diff"),
+        (r"\ln(1/e) = -1", [], "exp(1)"),
+        (r"e^{i\pi} = -1", [], "sqrt(-1)"),
         ("dp == 4*a*T^3*dT", ["p == a*T^4"], "derivative"),
         (r"\frac{\delta p}{\delta T} = 4 a T^3", ["p = a T^4"], "derivative"),
         (r"\frac{dp}{de} = \gamma p/e", [r"p = K e^\gamma"], "pow(e, x)"),
@@ -208,6 +216,8 @@ def test_no_refutation_rests_on_one_of_two_readings(claim, givens, advice):
         (r"\frac{T}{Tc} = 2 x", ["x = T/Tc"]),
         (r"d\phi^3 = 3 d\phi^2", []),
         (r"e = T^4 e^{-m/T}", []),
+        (r"\sum_{i=1}^\infty 2^{-i} = 2", []),
+        ("V_T == V", ["V_T == 2*V"]),
     ],
 )
 def test_a_name_that_is_clear_can_refute(claim, givens):
