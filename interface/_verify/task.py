@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cache, partial
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from .._phases.ranges import positions
 from .._sources.setup import Setup
@@ -22,7 +21,7 @@ from ..symbolic.proof.decision import verdicts
 from ..symbolic.proof.meaning import Meaning
 from ..symbolic.proof.model_names import QUANTITIES, Level, ModelNames, NeedsClosedForm, TheoryNames
 from ..symbolic.proof.prover import proof
-from ..symbolic.proof.roles import Statement
+from ..symbolic.proof.roles import Statement, names_in
 from .transition import with_transition
 
 _FOR_ANY = {Level.ANY_PRESSURES: "any equation of state", Level.ANY_FREE_ENERGY: "any free energy"}
@@ -36,9 +35,8 @@ def verdicts_on(statement: Statement, setup: Setup | None) -> Iterator[Verdict]:
 
 def _names(relations: Sequence[Relation]) -> set[sp.Symbol]:
     sides = sides_of(relations)
-    called = {sp.Symbol(call.name) for side in sides for call in side.atoms(AppliedUndef)}
     bound = {each.args[1] for side in sides for each in side.atoms(Bound)}
-    return called.union(*(side.atoms(sp.Symbol) for side in sides)) - bound - {INFINITY}
+    return set().union(*map(names_in, sides)) - bound - {INFINITY}
 
 
 def _with_reading(meaning: Meaning, found: Iterator[Verdict]) -> Iterator[Verdict]:
@@ -74,7 +72,7 @@ def _about_model(statement: Statement, setup: Setup) -> Iterator[Verdict]:
     model = at_level(Level.CONCRETE)
     strangers = _strangers(statement, model)
     meaning = Meaning(statement, model)
-    used = _names([*statement.claims, *statement.conditions, *statement.points])
+    used = _names(statement.relations)
     level = Level.ANY_FREE_ENERGY if model.needs_fields(used) else Level.ANY_PRESSURES
     general = _problem_at(statement, at_level(level)) if _may_be_general(statement, model) else None
     proved_by = None
@@ -112,7 +110,7 @@ def _problem_at(statement: Statement, model: TheoryNames) -> Problem | None:
 
 def _may_be_general(statement: Statement, model: TheoryNames) -> bool:
     """An unknown pressure does not show how it depends on the parameters."""
-    sides = sides_of([*statement.claims, *statement.conditions, *statement.points])
+    sides = sides_of(statement.relations)
     varied = {
         name for side in sides for each in side.atoms(sp.Derivative) for name in each.variables
     }

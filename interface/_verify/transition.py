@@ -26,7 +26,7 @@ def with_transition(statement: Statement, setup: Setup) -> tuple[Statement, str]
     fields = "|".join(re.escape(each.name) for each in theory.fields)
     pattern = rf"T_c|T_m(?:in|ax)_[sb]|latent_heat|surface_tension|(?:{fields})(?:_[sb])?_c"
     ties = [each for each in (*statement.conditions, *statement.points) if each.sign == "=="]
-    sides = sides_of([*statement.claims, *statement.conditions, *statement.points])
+    sides = sides_of(statement.relations)
     own = {*theory.parameters, *theory.as_written.definitions}
     own |= {a for left, _, right in ties for a, b in ((left, right), (right, left)) if b != T}
     used = set().union(*(side.atoms(sp.Symbol) for side in sides)) - own

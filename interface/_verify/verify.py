@@ -98,6 +98,6 @@ def decided(
 
 
 def _second_readings(statement: Statement, scope: Scope) -> list[str]:
-    sides = sides_of([*statement.claims, *statement.conditions, *statement.points])
+    sides = sides_of(statement.relations)
     names = {name.name for side in sides for name in names_in(side)}
     return sorted({text for name, text in scope.second_readings.items() if name in names})

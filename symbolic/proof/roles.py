@@ -32,6 +32,11 @@ class Statement(NamedTuple):
     lemmas: Sequence[Relation] = ()
     context: Sequence[Relation] = ()
 
+    @property
+    def relations(self) -> list[Relation]:
+        """All that it states itself."""
+        return [*self.claims, *self.conditions, *self.points]
+
 
 class Definition(NamedTuple):
     body: sp.Expr
@@ -43,8 +48,7 @@ class Roles:
 
     def __init__(self, statement: Statement, model: ModelNames) -> None:
         self._statement, self._model = statement, model
-        relations = (*statement.claims, *statement.conditions, *statement.points)
-        self.sides = sides_of(relations)
+        self.sides = sides_of(statement.relations)
         self._all_sides = [*self.sides, *sides_of(statement.context)]
         self.derivatives = sorted(self.atoms(sp.Derivative), key=sp.default_sort_key)
         self.variables = {name for each in self.derivatives for name in each.variables}
