@@ -18,6 +18,7 @@ import pseudotrace as pt
 from pseudotrace._cli import app
 
 SPECTRUM = "spectrum bag --beta-over-H 50 --g-star 100 --T-star 100 --bag"
+NUCLEATING = "singlet --set lambda_hs=0.9 --unit GeV --vw 0.9"
 JSON_COMMANDS = [
     "solve sm_like",
     "solve bag --digits 12",
@@ -36,6 +37,13 @@ JSON_COMMANDS = [
     "scan bag --vary T_n=0.9:1:2 -o keys.csv",
     "models",
     "models bag",
+    "history singlet",
+    "bounce singlet --set lambda_hs=0.88 --T 82.4",
+    f"nucleate {NUCLEATING}",
+    f"nucleate {NUCLEATING} --step 2",
+    f"predict {NUCLEATING}",
+    f"{SPECTRUM} --template sound_shell",
+    "derive sm_like --values",
 ]
 # Each writes the file that its last word names.
 CSV_COMMANDS = [
@@ -43,6 +51,8 @@ CSV_COMMANDS = [
     f"{SPECTRUM} -o spectrum.csv",
     "scan bag --vary epsilon=0.1:0.2:2 -o model.csv",
     "scan constant --vary alpha_bar=0.1:0.2:2 --vw 0.9 -o constant.csv",
+    f"scan {NUCLEATING} --nucleate --vary m_s=109:110:2 -o nucleated.csv",
+    f"scan {NUCLEATING} --predict --vary m_s=109:110:2 -o predicted.csv",
 ]
 
 

@@ -1,4 +1,4 @@
-"""Programs and files from release 0.1.0 keep working. Anything may be added, nothing taken."""
+"""Programs and files from each release keep working. Anything may be added, nothing taken."""
 
 import hashlib
 import json
@@ -12,8 +12,16 @@ from support import REFERENCE, cli, cli_json, close
 
 import pseudotrace as pt
 
-RELEASE = REFERENCE / "release_0.1.0"
-PINNED = json.loads((RELEASE / "surface.json").read_text("utf-8"))
+RELEASES = {version: REFERENCE / f"release_{version}" for version in ("0.1.0", "0.2.0")}
+SURFACES = {
+    version: json.loads((folder / "surface.json").read_text("utf-8"))
+    for version, folder in RELEASES.items()
+}
+NUCLEATING_SCANS = {
+    "predicted": "higgs_sextic.toml --predict --unit GeV --vw 0.9 --subtract-vacuum "
+    "--vary mu2=-100:500:80",
+    "nucleated": "singlet --nucleate --unit GeV --vw jouguet --vary lambda_hs=0.85:0.96:4",
+}
 STORED_SCANS = {
     "written": ["model.toml", "points.csv"],
     "one_loop": ["dark_u1", "--vary", "g=0.98:1.02:20"],
@@ -33,21 +41,27 @@ def accepts_the_same_calls(now, then):
     assert "required" not in defaults.values()
 
 
-def test_every_name_and_signature():
+def pinned_commands(part):
+    return [(version, command) for version in SURFACES for command in SURFACES[version][part]]
+
+
+@pytest.mark.parametrize("version", SURFACES)
+def test_every_name_and_signature(version):
     present = surface.names()
-    for name, members in PINNED["names"].items():
+    for name, members in SURFACES[version]["names"].items():
         assert set(members) <= set(present[name]), name
         for member, parameters in members.items():
             if parameters is not None:
                 accepts_the_same_calls(present[name][member], parameters)
     assert issubclass(pt.InputError, ValueError)
     assert issubclass(pt.PseudotraceWarning, UserWarning)
-    assert set(PINNED["models"]) <= set(pt.bundled_models())
+    assert set(SURFACES[version]["models"]) <= set(pt.bundled_models())
 
 
-def test_every_command_and_option():
+@pytest.mark.parametrize("version", SURFACES)
+def test_every_command_and_option(version):
     present = surface.commands()
-    for command, options in PINNED["commands"].items():
+    for command, options in SURFACES[version]["commands"].items():
         for name, pinned in options.items():
             option = present[command].pop(name)
             assert (option["kind"], option["many"]) == (pinned["kind"], pinned["many"])
@@ -55,20 +69,20 @@ def test_every_command_and_option():
         assert "required" not in [option["default"] for option in present[command].values()]
 
 
-@pytest.mark.parametrize("command", PINNED["json"])
-def test_json_keys(command):
-    assert set(PINNED["json"][command]) <= set(surface.json_keys(command))
+@pytest.mark.parametrize(("version", "command"), pinned_commands("json"))
+def test_json_keys(version, command):
+    assert set(SURFACES[version]["json"][command]) <= set(surface.json_keys(command))
 
 
-@pytest.mark.parametrize("command", PINNED["csv"])
-def test_csv_columns(command):
-    pinned = PINNED["csv"][command]
+@pytest.mark.parametrize(("version", "command"), pinned_commands("csv"))
+def test_csv_columns(version, command):
+    pinned = SURFACES[version]["csv"][command]
     assert surface.csv_columns(command)[: len(pinned)] == pinned
 
 
 @pytest.mark.parametrize("name", STORED_SCANS)
 def test_a_finished_scan_opens_and_a_half_finished_one_resumes(name):
-    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
+    shutil.copytree(RELEASES["0.1.0"], ".", dirs_exist_ok=True)
     whole, stored = Path(f"{name}.csv").read_bytes(), pt.read_scan(f"{name}.csv")
     assert stored.metadata["version"] == "0.1.0"
     cli("scan", *STORED_SCANS[name], "-o", f"{name}.csv")
@@ -88,9 +102,37 @@ def test_a_finished_scan_opens_and_a_half_finished_one_resumes(name):
             np.testing.assert_allclose(resumed[column], stored[column], rtol=1e-9)
 
 
-@pytest.mark.parametrize("path", sorted((RELEASE / "models").glob("*.toml")), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    ("name", "finished_rows"), [("predicted", 70), ("predicted", 10), ("nucleated", 2)]
+)
+def test_a_half_finished_scan_of_nucleation_resumes(name, finished_rows):
+    shutil.copytree(RELEASES["0.2.0"], ".", dirs_exist_ok=True)
+    path, stored = Path(f"{name}.csv"), pt.read_scan(f"{name}.csv")
+    command, whole = ["scan", *NUCLEATING_SCANS[name].split(), "-o", path], path.read_bytes()
+    assert stored.metadata["version"] == "0.2.0"
+    cli(*command)
+    assert path.read_bytes() == whole
+
+    lines = whole.splitlines(keepends=True)
+    path.write_bytes(b"".join(lines[: finished_rows + 1]) + lines[finished_rows + 1][:30])
+    assert cli_json(*command)["rows"] == len(stored)
+    resumed = pt.read_scan(path)
+    assert list(resumed) == list(stored)
+    for column in set(stored) - {"kappa_error", "energy_residual", "S3_over_T_error"}:
+        if stored[column].dtype == object:
+            assert resumed[column].tolist() == stored[column].tolist()
+        else:
+            np.testing.assert_allclose(resumed[column], stored[column], rtol=1e-5, err_msg=column)
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(REFERENCE.glob("release_*/models/*.toml")),
+    ids=lambda path: f"{path.parts[-3]}-{path.stem}",
+)
+@pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
 def test_a_model_file_that_the_release_gave_out_keeps_its_answer(path):
-    expected = json.loads((RELEASE / "models" / "K.json").read_text("utf-8"))[path.stem]
+    expected = json.loads(path.with_name("K.json").read_text("utf-8"))[path.stem]
     assert close(expected, 1e-9) == pt.load(path).solve().K
 
 
