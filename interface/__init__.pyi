@@ -24,6 +24,7 @@ from ._phases.ranges import Phases as Phases
 from ._scan.run import scan as scan
 from ._scan.table import ScanTable as ScanTable
 from ._scan.table import read_scan as read_scan
+from ._signal.all_steps import AllSteps as AllSteps
 from ._signal.detector import Detector as Detector
 from ._signal.detector import SignalToNoise as SignalToNoise
 from ._signal.detector import detector as detector

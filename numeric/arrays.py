@@ -22,6 +22,8 @@ Number = Any
 # One value for all points of a batch, or an array with one for each.
 Values = Sequence[float | Array]
 EPSILON = 2.220446049250313e-16
+# OpenBLAS keeps a product of up to this many multiplications on the calling thread.
+_LARGEST_SERIAL_PRODUCT = 262_144
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
@@ -32,6 +34,23 @@ quiet = np.errstate(all="ignore")
 def product(rows: Array, matrix: Array) -> Array:
     """rows @ matrix, row by row: a large product starts BLAS threads, which spin on our cores."""
     return (rows[:, None] @ matrix)[:, 0]
+
+
+def applied(matrix: Array, columns: Array) -> Array:
+    """matrix @ columns for very many columns, in blocks too small to start BLAS threads."""
+    count, block = columns.shape[-1], max(_LARGEST_SERIAL_PRODUCT // matrix.size, 1)
+    if count <= block:
+        return matrix @ columns
+    result = np.empty((*columns.shape[:-2], len(matrix), count))
+    for start in range(0, count, block):
+        part = np.s_[..., start : start + block]
+        np.matmul(matrix, columns[part], out=result[part])
+    return result
+
+
+def length(vectors: Array) -> Array:
+    """The Euclidean norm along the last axis."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
 
 
 def available_cores() -> int:

@@ -35,6 +35,8 @@ class Status(IntEnum):
     TRAPPED = auto()
     INCOMPLETE = auto()
     FALSE_VACUUM_GROWS = auto()
+    BELOW_RANGE = auto()
+    TOO_WEAK = auto()
 
     @property
     def word(self) -> str:

@@ -22,8 +22,3 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def pytest_collection_modifyitems(items):
-    """The longest compile starts first, so that no process is left waiting for it at the end."""
-    items.sort(key=lambda item: item.path.name != "test_compiled.py")

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from ...numeric.thermo.potential import enthalpy_slope
+from ...numeric.thermo.phase_state import enthalpy_slope
 from ...symbolic.language.parser import parse
 from .._steps import Topic, equation
 

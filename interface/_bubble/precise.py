@@ -132,7 +132,10 @@ def precise_solution(setup: Setup, bubble: Bubble, digits: int) -> PreciseBubble
         T_n = precise_value(setup.defaults["T_n"])
         values = [precise_value(setup.values[name]) for name in source.parameters]
         symmetric, broken = (_phase(source.theory, p, values, T_n) for p in pressures)
-        vacuum = _vacuum_energy(broken, setup, T_n) if setup.subtract_vacuum else 0
+        if "vacuum_energy" in setup.defaults:
+            vacuum = precise_value(setup.defaults["vacuum_energy"])
+        else:
+            vacuum = _vacuum_energy(broken, setup, T_n) if setup.subtract_vacuum else 0
         solver = precise.PreciseSolver(symmetric, broken, solution_of(bubble).wall, digits)
         return _record(bubble, _solved(solver, setup.defaults["v_wall"], T_n, vacuum), {}, digits)
 

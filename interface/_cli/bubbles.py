@@ -56,9 +56,10 @@ def solve(
     profile: o.ProfileFile = None,
     as_latex: o.Latex = False,
     as_json: o.Json = False,
+    vacuum_energy: o.VacuumEnergy = None,
 ) -> None:
     """Find K and kappa with the full equation of state."""
-    chosen = o.model_from(model, settings, T_n, v_wall, subtract)
+    chosen = o.model_from(model, settings, T_n, v_wall, subtract, vacuum_energy=vacuum_energy)
     result = chosen.solve(rtol=rtol) if digits is None else chosen.solve_precisely(digits=digits)
     _report_bubble(result, plot, profile and writable(profile, model), as_json, as_latex)
 
@@ -74,9 +75,10 @@ def compare(
     plot: o.Plot = None,
     as_latex: o.Latex = False,
     as_json: o.Json = False,
+    vacuum_energy: o.VacuumEnergy = None,
 ) -> None:
     """Set K beside the shortcuts M2 to M6 of arXiv:2004.06995."""
-    chosen = o.model_from(model, settings, T_n, v_wall, subtract)
+    chosen = o.model_from(model, settings, T_n, v_wall, subtract, vacuum_energy=vacuum_energy)
     result = chosen.compare(rtol=rtol)
     if digits is not None:
         from .._bubble.precise import precise_comparison
@@ -147,12 +149,15 @@ def spectrum(
     ] = None,
     as_latex: o.Latex = False,
     as_json: o.Json = False,
+    vacuum_energy: o.VacuumEnergy = None,
 ) -> None:
     """Find the gravitational-wave spectrum of the sound waves."""
     from .. import plots
     from .._signal import spectrum as _spectrum
 
-    bubble = o.model_from(model, settings, T_n, v_wall, subtract).solve()
+    bubble = o.model_from(
+        model, settings, T_n, v_wall, subtract, vacuum_energy=vacuum_energy
+    ).solve()
     curves = [
         _spectrum.spectrum(bubble, beta, g_star, T_star, template=name, method=method)
         for name in ([template] if template else _spectrum.TEMPLATES)

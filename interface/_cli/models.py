@@ -39,11 +39,13 @@ def history(
     plot: o.Plot = None,
     as_latex: o.Latex = False,
     as_json: o.Json = False,
+    T_min: o.Coldest = None,
+    T_max: o.Hottest = None,
 ) -> None:
     """Follow every minimum from high temperature down, and list the steps."""
     from .. import plots
 
-    result = o.model_from(model, settings).history()
+    result = o.model_from(model, settings).history(T_min=T_min, T_max=T_max)
     draw(plot, partial(plots.history, result))
     show(report_of(result), result.to_dict(), as_json, as_latex)
 
@@ -59,11 +61,12 @@ def walls(
     plot: o.Plot = None,
     as_latex: o.Latex = False,
     as_json: o.Json = False,
+    vacuum_energy: o.VacuumEnergy = None,
 ) -> None:
     """Show which wall speeds have a solution, and of which mode."""
     from .. import plots
 
-    chosen = o.model_from(model, settings, T_n, subtract=subtract)
+    chosen = o.model_from(model, settings, T_n, subtract=subtract, vacuum_energy=vacuum_energy)
     ranges = chosen.wall_speeds()
     draw(plot, partial(plots.wall_speeds, chosen, quantity))
     rows = [(f"{r.low:.8g}", f"{r.high:.8g}", r.mode or f"no solution: {r.status}") for r in ranges]

@@ -1,11 +1,13 @@
 """Commands that start from the bounce."""
 
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .._display.report import report_of
+from ..numeric.errors import InputError
 from . import options as o
 from .output import draw, show
 
@@ -32,6 +34,11 @@ def bounce(
     show(report_of(result), result.to_dict(), as_json, as_latex)
 
 
+def _refuse_one_step(step: int, plot: Path | None) -> None:
+    if step != 1 or plot:
+        raise InputError("--step and --plot are for one step. Leave them out, or --all-steps.")
+
+
 def nucleate(
     model: o.ModelName,
     v_wall: o.Wall = None,
@@ -42,11 +49,31 @@ def nucleate(
     plot: o.Plot = None,
     as_latex: o.Latex = False,
     as_json: o.Json = False,
+    all_steps: o.AllSteps = False,
+    vacuum_energy: o.VacuumEnergy = None,
+    T_min: o.Coldest = None,
+    T_max: o.Hottest = None,
 ) -> None:
     """Find the temperatures of nucleation and percolation, beta/H and the bubble spacing."""
     from .. import plots
 
-    result = o.model_from(model, settings, None, v_wall, subtract, unit).nucleate(step=step)
+    chosen = o.model_from(
+        model,
+        settings,
+        None,
+        v_wall,
+        subtract,
+        unit,
+        vacuum_energy=vacuum_energy,
+        T_min=T_min,
+        T_max=T_max,
+    )
+    if all_steps:
+        _refuse_one_step(step, plot)
+        every = chosen.nucleate_all()
+        show(report_of(every), every.to_dict(), as_json, as_latex)
+        return
+    result = chosen.nucleate(step=step)
     draw(plot, *(partial(plots.nucleation, result, kind) for kind in ("action", "false_vacuum")))
     show(report_of(result), result.to_dict(), as_json, as_latex)
 
@@ -66,13 +93,32 @@ def predict(
     plot: o.Plot = None,
     as_latex: o.Latex = False,
     as_json: o.Json = False,
+    all_steps: o.AllSteps = False,
+    vacuum_energy: o.VacuumEnergy = None,
+    T_min: o.Coldest = None,
+    T_max: o.Hottest = None,
 ) -> None:
     """Go from the formula to the signal-to-noise ratio in a detector."""
     from .. import plots
     from .._signal.detector import detector as chosen_detector
 
     seen_by = chosen_detector(detector, years, not no_foregrounds)
-    chosen = o.model_from(model, settings, None, v_wall, subtract, unit)
+    chosen = o.model_from(
+        model,
+        settings,
+        None,
+        v_wall,
+        subtract,
+        unit,
+        vacuum_energy=vacuum_energy,
+        T_min=T_min,
+        T_max=T_max,
+    )
+    if all_steps:
+        _refuse_one_step(step, plot)
+        every = chosen.predict_all(detector=seen_by, template=template, g_star=g_star)
+        show(report_of(every), every.to_dict(), as_json, as_latex)
+        return
     result = chosen.predict(detector=seen_by, template=template, g_star=g_star, step=step)
     panels = (
         partial(plots.history, result.history),

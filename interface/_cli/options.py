@@ -33,6 +33,19 @@ Unit = Annotated[
 Step = Annotated[
     int, typer.Option("--step", metavar="N", help="Which first-order step, counted on cooling.")
 ]
+AllSteps = Annotated[
+    bool, typer.Option("--all-steps", help="Every first-order step, and the final phase.")
+]
+VacuumEnergy = Annotated[
+    str | None,
+    typer.Option("--vacuum-energy", metavar="X", help="An energy density to take off instead."),
+]
+Coldest = Annotated[
+    str | None, typer.Option("--T-min", metavar="X", help="Where the thermal history stops.")
+]
+Hottest = Annotated[
+    str | None, typer.Option("--T-max", metavar="X", help="Where the thermal history starts.")
+]
 DetectorName = Annotated[
     str,
     typer.Option("--detector", metavar="NAME|FILE.csv", help="LISA, Taiji, TianQin or a noise."),
@@ -80,10 +93,11 @@ def model_from(
     v_wall: str | None = None,
     subtract: bool = False,
     unit: str | None = None,
+    **transition: str | None,
 ) -> "Model":
     from .._model.file import load
 
     model = load(name).with_parameters(assignments(settings))
     return model.with_transition(
-        T_n=T_n, v_wall=v_wall, subtract_vacuum_energy=subtract or None, unit=unit
+        T_n=T_n, v_wall=v_wall, subtract_vacuum_energy=subtract or None, unit=unit, **transition
     )

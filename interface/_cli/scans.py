@@ -64,6 +64,10 @@ def scan(
     no_foregrounds: o.NoForegrounds = False,
     template: o.Template = "2403.03723",
     g_star: o.Species = None,
+    all_steps: o.AllSteps = False,
+    vacuum_energy: o.VacuumEnergy = None,
+    T_min: o.Coldest = None,
+    T_max: o.Hottest = None,
 ) -> None:
     """Solve many points into a CSV file."""
     from .._inputs import thread_count
@@ -72,7 +76,7 @@ def scan(
     from .._scan.run import scan_to_file
     from .._scan.table import summary
     from .._signal.detector import detector as chosen_detector
-    from .._signal.prediction import Observation
+    from .._signal.stage import Observation
 
     seen = Observation.checked(
         chosen_detector(detector, years, not no_foregrounds), template, g_star
@@ -85,14 +89,26 @@ def scan(
     if step != 1 and not nucleate:
         raise InputError("--step chooses what nucleates. Add --nucleate.")
     if model == _NO_MODEL:
-        if T_n or subtract:
+        if T_n or subtract or vacuum_energy or T_min or T_max:
             raise InputError(
-                "--Tn and --subtract-vacuum need a model. Leave them out, or name one."
+                "Temperatures and vacuum energies need a model. Leave them out, or name one."
             )
         chosen = None
         fixed = _constants(settings, v_wall)
     else:
-        chosen = setup_of(o.model_from(model, settings, T_n, v_wall, subtract, unit))
+        chosen = setup_of(
+            o.model_from(
+                model,
+                settings,
+                T_n,
+                v_wall,
+                subtract,
+                unit,
+                vacuum_energy=vacuum_energy,
+                T_min=T_min,
+                T_max=T_max,
+            )
+        )
         fixed = {}
     job = Job(
         chosen,
@@ -101,6 +117,7 @@ def scan(
         fixed,
         step if nucleate else None,
         seen if predict else None,
+        all_steps,
     )
     options = {"T_n": T_n, "v_wall": v_wall, **o.assignments(settings)}
     job.refuse_fixing(name for name, value in options.items() if value is not None)

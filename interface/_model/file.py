@@ -26,7 +26,15 @@ _KEYS = (
     "format", "name", "fields", "free_energy", "pressure", "definitions", "parameters", "phases",
     "transition", "latex",
 )  # fmt: skip
-_TRANSITION_KEYS = ("T_n", "v_wall", "subtract_vacuum_energy", "unit")
+_TRANSITION_KEYS = (
+    "T_n",
+    "v_wall",
+    "subtract_vacuum_energy",
+    "unit",
+    "vacuum_energy",
+    "T_min",
+    "T_max",
+)
 # Each column of a table: what it holds, and the sign that makes it a pressure.
 _COLUMNS = {
     "t": ("T", 1), "temperature": ("T", 1), "symmetric": ("s", 1), "broken": ("b", 1),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -13,17 +14,19 @@ from numpy.typing import ArrayLike
 from .. import _inputs
 from .._bubble.comparison import Comparison, comparison
 from .._bubble.record import Bubble, solve_bubble
+from .._display.progress import shown_when_slow
 from .._inputs import DEFAULT_RTOL, Given
 from .._nucleation.bounces import Bounce, model_bounce
-from .._nucleation.record import Nucleation, nucleation_of
+from .._nucleation.record import Nucleation, batch_for_step, nucleation_of
 from .._phases.history import History, history_from
 from .._phases.ranges import Phases, phases_of
 from .._pipeline.batch import Batch
-from .._pipeline.nucleation import checked_step
 from .._pipeline.phases import PHASES
 from .._pipeline.stages import run_single
+from .._signal.all_steps import AllSteps, all_steps_of
 from .._signal.detector import Detector
-from .._signal.prediction import Observation, Prediction, prediction_of
+from .._signal.prediction import Prediction, prediction_of
+from .._signal.stage import Observation
 from .._sources.formulas import FreeEnergy, Pressures
 from .._sources.protocol import Source
 from .._sources.setup import Setup
@@ -41,6 +44,9 @@ from .parts import Definitions, Key, Named
 if TYPE_CHECKING:
     from .._bubble.precise import PreciseBubble
     from ..symbolic.derivation.results import Thermodynamics
+
+# Beyond this temperature its fourth power is close to the largest double.
+_HOTTEST = 1e60
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -140,16 +146,27 @@ class Model:
         v_wall: Given | None = None,
         subtract_vacuum_energy: bool | None = None,
         unit: Given | None = None,
+        vacuum_energy: Given | None = None,
+        T_min: Given | None = None,
+        T_max: Given | None = None,
     ) -> Model:
         """A copy with other defaults, as in a model file's [transition] table.
 
-        `subtract_vacuum_energy` shifts F so that the broken vacuum at T = 0 has no energy. `unit`
-        is that of T and the fields: "GeV", "MeV", ..., or a number of GeV.
+        `subtract_vacuum_energy` shifts F so that the broken vacuum at T = 0 has no energy, and
+        `vacuum_energy` shifts it by a given amount instead. `unit` is that of T and the fields:
+        "GeV", "MeV", ..., or a number of GeV. `T_min` and `T_max` bound the thermal history.
         """
         defaults = dict(self._setup.defaults)
-        if T_n is not None:
-            _inputs.positive("T_n", T_n)
-            defaults["T_n"] = _inputs.exact_number("T_n", T_n)
+        for name, T in {"T_n": T_n, "T_min": T_min, "T_max": T_max}.items():
+            if T is not None:
+                _inputs.positive(name, T, below=math.inf if name == "T_n" else _HOTTEST)
+                defaults[name] = _inputs.exact_number(name, T)
+        if float(defaults.get("T_min", 0)) >= float(defaults.get("T_max", math.inf)):
+            raise InputError("T_min is not below T_max. Swap them, or leave one out.")
+        if vacuum_energy is not None:
+            defaults["vacuum_energy"] = _inputs.exact_number("vacuum_energy", vacuum_energy)
+        elif subtract_vacuum_energy is not None:
+            defaults.pop("vacuum_energy", None)
         if unit is not None:
             defaults["unit"] = _inputs.unit_in_GeV(unit)
         if v_wall is not None:
@@ -164,6 +181,7 @@ class Model:
         )
         return self._with(defaults=defaults, subtract_vacuum=subtract)
 
+    @shown_when_slow("Deriving")
     def derive(
         self, *, values: bool | Iterable[Key] | Mapping[Key, Given] = False
     ) -> Thermodynamics:
@@ -179,6 +197,7 @@ class Model:
         return setup_of(model).derive([parts.parameter_name(self._setup.theory, n) for n in names])
 
     @deep_recursion()
+    @shown_when_slow("Deriving")
     def export(self, language: str) -> str:
         """Stand-alone functions for this model, in "python", "c" or "mathematica"."""
         from ..symbolic.export.languages import exported
@@ -188,6 +207,7 @@ class Model:
             language, setup.formulas("export").theory, setup.placement(), setup.values, self.name
         )
 
+    @shown_when_slow("Solving the bubble")
     def solve(
         self, T_n: Given | None = None, v_wall: Given | None = None, *, rtol: float = DEFAULT_RTOL
     ) -> Bubble:
@@ -198,6 +218,7 @@ class Model:
         return solve_bubble(self._one_point(T_n, self._setup.wall(v_wall), rtol))
 
     @deep_recursion()
+    @shown_when_slow("Solving in high precision")
     def solve_precisely(
         self, T_n: Given | None = None, v_wall: Given | None = None, *, digits: int = 30
     ) -> PreciseBubble:
@@ -213,11 +234,13 @@ class Model:
         """K by the methods M1 to M6 of arXiv:2004.06995, all at the wall speed of M1."""
         return comparison(self.solve(T_n, v_wall, rtol=rtol), rtol)
 
+    @shown_when_slow("Trying wall speeds")
     def wall_speeds(self, T_n: Given | None = None) -> list[WallSpeedRange]:
         """The ranges of v_wall in (0, 1), each with its mode or the reason that it has none."""
         batch = run_single(self._one_point(T_n, WallRule.JOUGUET, DEFAULT_RTOL), [PHASES])
         return wall_speed_ranges(batch.transitions)
 
+    @shown_when_slow("Following the phases")
     def phases(self, T_n: Given | None = None) -> Phases:
         """The two phases that meet at `T_n`, their ranges and the critical temperature.
 
@@ -225,18 +248,30 @@ class Model:
         """
         return phases_of(setup_of(self), T_n)
 
-    def history(self) -> History:
-        """Every minimum from high temperature down, and the steps of the deepest one."""
-        return history_from(setup_of(self).compiled)
+    @shown_when_slow("Following the phases")
+    def history(self, *, T_min: Given | None = None, T_max: Given | None = None) -> History:
+        """Every minimum from high temperature down, and the steps of the deepest one.
 
+        Without `T_min` and `T_max` it reaches every scale that the formula holds.
+        """
+        return history_from(setup_of(self.with_transition(T_min=T_min, T_max=T_max)).compiled)
+
+    @shown_when_slow("Solving the bounce")
     def bounce(self, T: Given | None = None, dimension: int = 3) -> Bounce:
         """The bounce from the symmetric phase at `T`, with the exact slope of its action."""
-        return model_bounce(setup_of(self), T, dimension)
+        return model_bounce(setup_of(self).compiled, T, dimension)
 
+    @shown_when_slow("Nucleating")
     def nucleate(self, v_wall: Given | None = None, *, step: int = 1) -> Nucleation:
         """Nucleation and percolation. `step` counts the first-order steps on cooling."""
-        return nucleation_of(setup_of(self), self._setup.wall(v_wall), step)
+        return nucleation_of(batch_for_step(setup_of(self), self._setup.wall(v_wall), step))
 
+    @shown_when_slow("Nucleating")
+    def nucleate_all(self, v_wall: Given | None = None) -> AllSteps:
+        """Every first-order step on cooling, and the phase in which the universe ends."""
+        return all_steps_of(setup_of(self), self._setup.wall(v_wall), None)
+
+    @shown_when_slow("Nucleating")
     def predict(
         self,
         v_wall: Given | None = None,
@@ -250,9 +285,22 @@ class Model:
     ) -> Prediction:
         """From the formula to the SNR: nucleation, the bubble at T_p, and its spectrum."""
         seen = Observation.checked(detector, template, g_star, lifetimes, duration)
-        batch = Batch.of_one(setup_of(self), {}, self._setup.wall(v_wall), DEFAULT_RTOL)
-        batch.step = checked_step(self._setup, step)
-        return prediction_of(batch, seen)
+        return prediction_of(batch_for_step(setup_of(self), self._setup.wall(v_wall), step), seen)
+
+    @shown_when_slow("Nucleating")
+    def predict_all(
+        self,
+        v_wall: Given | None = None,
+        *,
+        detector: str | PathLike[str] | Detector = "LISA",
+        template: str = "2403.03723",
+        g_star: Given | None = None,
+        lifetimes: str | None = None,
+        duration: Given | None = None,
+    ) -> AllSteps:
+        """As `nucleate_all`, with what `predict` gives for each step."""
+        seen = Observation.checked(detector, template, g_star, lifetimes, duration)
+        return all_steps_of(setup_of(self), self._setup.wall(v_wall), seen)
 
     def critical_temperature(self) -> float:
         """The temperature at which both phases have the same pressure."""

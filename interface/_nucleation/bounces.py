@@ -13,14 +13,13 @@ from .._display.report import Report, Reported
 from .._inputs import Given
 from .._pipeline.phases import no_transition
 from .._sources.setup import Setup
-from ..numeric.arrays import Array, quiet
+from ..numeric.arrays import Array, length, quiet
 from ..numeric.errors import InputError, NoSolution
-from ..numeric.nucleation.bounce import FINEST, bounce, unsolved
-from ..numeric.nucleation.newton import Landscape
+from ..numeric.nucleation.action import Sites
+from ..numeric.nucleation.bounce import FINEST, lowest_bounces
 from ..numeric.status import Status
-from ..numeric.thermo.minima import descend
-from ..numeric.thermo.potential import Potential, length, settle
-from ..numeric.thermo.single import free_energies
+from ..numeric.thermo.minimisation import minimum_below
+from ..numeric.thermo.potential import Potential
 
 _SAMPLES_PER_ELEMENT = 16
 
@@ -84,8 +83,8 @@ def model_bounce(setup: Setup, T: Given | None, dimension: int) -> Bounce:
         is_absent = np.isnan(true.own_p[0] + false.own_p[0]) or status == Status.MISSING_PHASE
         raise no_transition(setup, pair, status if is_absent else Status.ABOVE_CRITICAL)
     potential = source.potential(setup.float_values())
-    landscape = Landscape(float(at[0]), false.fields[0], _dimension(dimension))
-    return _solved(setup, potential, landscape, true.fields[0], is_thermal=True)
+    site = Sites(np.zeros(1, int), at, false.fields, true.fields)
+    return _solved(setup, potential, site, _dimension(dimension), is_thermal=True)
 
 
 @quiet
@@ -105,18 +104,19 @@ def bare_bounce(setup: Setup, false: Array, true: Array, dimension: int) -> Boun
     # A potential without a lower bound has no true vacuum, and any lower point will do.
     settled = _minimum_near(potential, scale, true)
     true = true if np.isnan(settled).any() else settled
-    landscape = Landscape(scale, false, _dimension(dimension))
+    dimension = _dimension(dimension)
     if length(true - false) < 1e-9 * scale:
         raise NoSolution(
             "Both vacua lead downhill to the same minimum. Check the points.",
             Status.MISSING_PHASE.word,
         )
-    if not np.diff(free_energies(potential, scale, np.array([false, true])))[0] < 0:
+    if not np.diff(_free_energies(potential, scale, np.array([false, true])))[0] < 0:
         raise NoSolution(
             "The true vacuum is not below the false one, so nothing tunnels. Swap the two.",
             Status.ABOVE_CRITICAL.word,
         )
-    return _solved(setup, potential, landscape, true, is_thermal=False)
+    site = Sites(np.zeros(1, int), np.array([scale]), false[None], true[None])
+    return _solved(setup, potential, site, dimension, is_thermal=False)
 
 
 def point_of(name: str, given: object, fields: Sequence[str]) -> Array:
@@ -130,8 +130,11 @@ def point_of(name: str, given: object, fields: Sequence[str]) -> Array:
 
 
 def _minimum_near(potential: Potential, scale: float, start: Array) -> Array:
-    index, T = np.zeros(1, int), np.array([scale])
-    return settle(potential, index, T, descend(potential, index, T, start[None])).fields[0]
+    return minimum_below(potential, np.zeros(1, int), np.array([scale]), start[None]).fields[0]
+
+
+def _free_energies(potential: Potential, T: float, places: Array) -> Array:
+    return potential.derivatives(np.zeros(len(places), int), np.full(len(places), T), places).own[0]
 
 
 def _dimension(given: int) -> int:
@@ -143,46 +146,48 @@ def _dimension(given: int) -> int:
 
 
 def _solved(
-    setup: Setup, potential: Potential, landscape: Landscape, true: Array, is_thermal: bool
+    setup: Setup, potential: Potential, site: Sites, dimension: int, is_thermal: bool
 ) -> Bounce:
-    found, names = bounce(potential, landscape, true, unsolved(), FINEST), setup.source.fields
-    if np.isnan(found.action):
+    T, false, true, names = site.T.item(), site.false[0], site.true[0], setup.source.fields
+    found, profile, _ = lowest_bounces(potential, site, dimension, FINEST)
+    action, slope, error, virial = (each.item() for each in found)
+    if np.isnan(action):
         raise NoSolution(
             "The bounce could not be solved in double precision. That is a numerical failure, not "
             "a property of the model. Move further from where the two vacua are degenerate.",
             Status.NOT_CONVERGED.word,
         )
-    places = np.linspace(-1, 1, _SAMPLES_PER_ELEMENT, endpoint=False)
-    r = found.profile.radii(places).ravel()
-    offsets = found.profile.at(r)
+    r = profile.radii(np.arange(_SAMPLES_PER_ELEMENT) / _SAMPLES_PER_ELEMENT).T.ravel()
+    offsets = profile.at(np.zeros(len(r), int), r).T
     distance = length(offsets)
     wall = int((distance < distance[0] / 2).argmax())
     # The image of the true vacuum that the bounce heads for.
-    reached = _minimum_near(potential, landscape.T, landscape.false_vacuum + offsets[0])
+    reached = _minimum_near(potential, T, false + offsets[0])
 
     def named(fields: Array) -> dict[str, float]:
         return dict(zip(names, (fields + 0).tolist(), strict=True))
 
-    places = np.array([landscape.false_vacuum, true, reached])
-    top, aimed, bottom = free_energies(potential, landscape.T, places)
+    places = np.array([false, true, reached])
+    top, aimed, bottom = _free_energies(potential, T, places)
     if is_thermal and abs(bottom - aimed) > 1e-6 * abs(top - aimed):
         _inputs.warn(
             "The lowest bounce leads to a third minimum, not to the broken phase; true_vacuum "
             "says which."
         )
     return Bounce(
-        action=float(found.action),
-        action_error=float(found.error * found.action),
-        action_slope=float(found.slope) if is_thermal else None,
-        T=landscape.T if is_thermal else None,
-        dimension=landscape.dimension,
+        action=action,
+        action_error=error * action,
+        action_slope=slope if is_thermal else None,
+        T=T if is_thermal else None,
+        dimension=dimension,
         radius=float(np.interp(distance[0] / 2, distance[[wall, wall - 1]], r[[wall, wall - 1]])),
-        virial_residual=float(found.virial),
-        negative_modes=found.negative_modes,
-        false_vacuum=named(landscape.false_vacuum),
+        virial_residual=virial,
+        # Stretching the radius gives one, and a profile with more was discarded.
+        negative_modes=1,
+        false_vacuum=named(false),
         true_vacuum=named(true if np.isnan(reached).any() else reached),
-        centre=named(landscape.false_vacuum + offsets[0]),
+        centre=named(false + offsets[0]),
         r=r,
-        profile=dict(zip(names, (landscape.false_vacuum + offsets).T, strict=True)),
+        profile=dict(zip(names, (false + offsets).T, strict=True)),
         _title=setup.name,
     )

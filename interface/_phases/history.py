@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -11,12 +10,18 @@ import numpy as np
 
 from .. import _inputs
 from .._display.report import Report, Reported
-from .._pipeline.caveats import tell_of
+from .._pipeline.caveats import RANGE_IS_CUT, tell_of
 from .._sources.setup import Setup
 from ..numeric.arrays import Array, quiet
 from ..numeric.errors import NoSolution
-from ..numeric.history.steps import unevaluable_at
+from ..numeric.history.survey import FOLLOWED, Limits
+from ..numeric.history.thermal_history import ThermalHistories, kinks_along
+from ..numeric.history.tracing import MOST_TRACES
 from ..numeric.status import Status
+from ..numeric.thermo.traces import Pieces
+
+# A history is shown up to this many times the hottest temperature at which anything happens.
+_HEADROOM = 10
 
 
 @dataclass(frozen=True)
@@ -98,50 +103,75 @@ def curves_of(history: History) -> tuple[tuple[Array, Array], ...]:
 @quiet
 def history_from(setup: Setup) -> History:
     source, values = setup.free_energy("history"), setup.float_values()
-    found = source.history(tuple(map(float, values)), math.inf)
-    if (T := unevaluable_at(source.potential(values), [found])[0]) > 0:
+    found = source.history(tuple(map(float, values)), setup.limits)
+    T_low, T_high = _range_shown(found, setup.limits)
+    if (T := found.unevaluable_at(np.zeros(1, int))[0]) > 0:
         fault = f"At T = {T:.6g} {source.why_unevaluable(values, T)}"
-        if not found.steps:
+        if not len(found.steps.T_c):
             raise NoSolution(fault, Status.NOT_EVALUABLE.word)
         _inputs.warn(f"{fault} Phases there would be missed.")
-    if not found.branches:
+    if not len(found.phases):
         raise NoSolution(
-            f"The free energy has no minimum from T = {found.lowest:.3g} to {found.highest:.3g}. "
-            "Check that it is bounded from below.",
+            f"The free energy has no minimum from T = {T_low:.3g} to {T_high:.3g}. Check that it "
+            "is bounded from below.",
             Status.MISSING_PHASE.word,
         )
-    if not found.is_whole:
-        _inputs.warn(
-            f"Only the hottest {len(found.branches)} minima were followed; there are more."
-        )
-    tell_of([kink for branch in found.branches for kink in branch.kinks], setup)
+    if found.is_crowded[0]:
+        _inputs.warn(f"Only {MOST_TRACES} minima were followed; there may be more.")
+    if found.span.is_cut[0]:
+        _inputs.warn(RANGE_IS_CUT)
+    number = np.arange(len(found.phases))
+    phases = found.phases.spliced(Pieces(number, number, 0 * number + T_low, 0 * number + T_high))
+    tell_of(kinks_along(found.potential, phases), setup)
 
-    def phase(number: int, T: float) -> HistoryPhase:
-        branch = found.branches[number]
-        fields = branch.at(np.clip([T], branch.T[0], branch.T[-1])).fields[0]
-        if np.isnan(fields).any():
-            fields = branch.trace.fields[abs(branch.T - T).argmin()]
-        return HistoryPhase(
-            chr(ord("A") + number),
-            T,
-            dict(zip(setup.source.fields, (fields + 0).tolist(), strict=True)),
-            float(branch.T[0]) if branch.trace.has_cold_end else None,
-            float(branch.T[-1]) if branch.trace.has_hot_end else None,
-        )
+    def described(number: Array, T: Array) -> list[HistoryPhase]:
+        own = phases[number]
+        return [
+            HistoryPhase(
+                chr(ord("A") + n),
+                T.item(k),
+                setup.named_fields(fields) or {},
+                own.low.item(k) if own.extent.has_cold_end[k] else None,
+                own.high.item(k) if own.extent.has_hot_end[k] else None,
+            )
+            for k, (n, fields) in enumerate(zip(number.tolist(), own.near(T).fields, strict=True))
+        ]
 
-    steps = []
-    for T_c, order, before, after in found.steps:
-        symmetric, broken = phase(before, T_c), phase(after, T_c)
-        if order == 2:
-            # The two are one there, and the zeros of either are exact.
-            met = {n: v if broken.fields[n] else 0.0 for n, v in symmetric.fields.items()}
-            symmetric, broken = replace(symmetric, fields=met), replace(broken, fields=met)
-        steps.append(Transition(T_c, order, symmetric, broken))
-    return History(
-        tuple(phase(n, float(branch.T[0])) for n, branch in enumerate(found.branches)),
-        tuple(steps),
-        found.lowest,
-        found.highest,
-        setup.name,
-        tuple((branch.T, branch.trace.fields) for branch in found.branches),
+    steps = found.steps
+    sides = (described(side, steps.T_c) for side in (steps.before, steps.after))
+    nodes = (
+        slice(first, last + 1)
+        for first, last in zip(phases.extent.first, phases.extent.last, strict=True)
     )
+    return History(
+        tuple(described(number, phases.low)),
+        tuple(map(_transition, steps.T_c.tolist(), steps.order.tolist(), *sides)),
+        T_low,
+        T_high,
+        setup.name,
+        tuple((phases.nodes.T[own], phases.states.fields[own]) for own in nodes),
+    )
+
+
+def _range_shown(found: ThermalHistories, limits: Limits) -> tuple[float, float]:
+    """The user's limits, or else enough of the search to hold every phase and every step."""
+    phases, low, high = found.phases, found.span.low.item(), found.span.high.item()
+    ends = [phases.low[phases.extent.has_cold_end], phases.high[phases.extent.has_hot_end]]
+    events = np.concatenate([found.steps.T_c, *ends])
+    if not limits.T_max:
+        high = min(
+            high, _HEADROOM * (events.max() if len(events) else _HEADROOM * found.span.scale.item())
+        )
+    if not limits.T_min and len(events):
+        low = max(low, FOLLOWED * min(found.steps.T_c.min(initial=high), phases.high.min()))
+    return low, high
+
+
+def _transition(
+    T_c: float, order: int, symmetric: HistoryPhase, broken: HistoryPhase
+) -> Transition:
+    if order == 2:
+        # The two are one there, and the zeros of either are exact.
+        met = {n: v if broken.fields[n] else 0.0 for n, v in symmetric.fields.items()}
+        symmetric, broken = replace(symmetric, fields=met), replace(broken, fields=met)
+    return Transition(T_c, order, symmetric, broken)

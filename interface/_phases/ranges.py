@@ -92,7 +92,7 @@ def phases_of(setup: Setup, T_n: Given | None) -> Phases:
     symmetric, broken = (
         _range(phase, setup.source.fields) for phase in (both.symmetric, both.broken)
     )
-    return Phases(both.T_n, both.critical_temperature(), symmetric, broken, setup.name, both)
+    return Phases(both.T_n, both.T_c, symmetric, broken, setup.name, both)
 
 
 def coexistence_of(phases: Phases) -> Coexistence:

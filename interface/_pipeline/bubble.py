@@ -61,7 +61,8 @@ def _solve(batch: Batch) -> None:
     batch.outcomes = solve_any_walls(batch.transitions, batch.index, batch.walls, batch.rtol)
     status = batch.outcomes.status.astype(int)
     lacks_energy = (status == Status.OK) & ~(batch.transitions.e_s[batch.index] > 0)
-    batch.status = np.where(lacks_energy, Status.UNDEFINED_ENERGY, status)
+    batch.solved = np.where(lacks_energy, Status.UNDEFINED_ENERGY, status)
+    batch.add_status(batch.solved)
     if batch.setup:
         batch.caveats += caveats_of(batch, batch.setup)
         batch.outcomes.error[:] += _spread_over_variants(batch, batch.setup)
@@ -93,7 +94,7 @@ def _explain(batch: Batch) -> NoSolution:
     return NoSolution(message, status.word)
 
 
-BUBBLE = Stage(_solve, _explain, (Status.OK, Status.UNDEFINED_ENERGY))
+BUBBLE = Stage(_solve, _explain, (*PHASES.answered, Status.UNDEFINED_ENERGY))
 
 
 def _working_speeds(transitions: Transitions, wall: float, status: Status) -> str:

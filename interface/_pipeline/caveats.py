@@ -19,9 +19,15 @@ NEGATIVE_MASS = (
     "A squared mass, or another argument of a root, a logarithm, Jb or Jf, is negative near this "
     "solution. The real part of the free energy is used."
 )
-KINK = (
-    "A squared mass changes sign along a phase. The phase is followed across that kink, and "
-    "kappa_error covers it."
+_FOLLOWED_ACROSS = "The phase is followed across that kink, and kappa_error covers it."
+KINK = f"A squared mass changes sign along a phase. {_FOLLOWED_ACROSS}"
+RANGE_IS_CUT = (
+    "The deepest minimum also changes outside the range that T_min and T_max set. Those steps are "
+    "left out, and the universe is taken to start in the deepest phase at T_max."
+)
+HOW_TO_GIVE_ENERGY = (
+    "Give the energy density to take off instead, with --vacuum-energy or as vacuum_energy under "
+    "[transition]; 0 uses the formula as typed."
 )
 MIRRORED = (
     "The origin is no minimum at T_n, so the symmetric phase is taken to be the minimum at the "
@@ -34,9 +40,7 @@ HOW_TO_SUBTRACT = (
 
 
 def _across(kink: Kink) -> str:
-    return KINK.replace("A squared mass", f"A squared mass, {kink.mass},").replace(
-        "along a phase", f"near T = {kink.T:.4g}"
-    )
+    return f"A squared mass, {kink.mass}, changes sign near T = {kink.T:.4g}. {_FOLLOWED_ACROSS}"
 
 
 def tell_of(kinks: Sequence[Kink], setup: Setup) -> None:
@@ -50,18 +54,22 @@ def caveats_of(batch: Batch, setup: Setup) -> list[Caveat]:
     """For the solved bubbles of a model."""
     transitions, index = cast(ExactTransitions, batch.transitions), batch.index
     chains = transitions.chains
-    vacuum, e_s = transitions.pair.vacuum_energy[index], transitions.e_s[index]
+    e_s, is_subtracted = transitions.e_s[index], setup.subtracts_energy
+    vacuum = np.zeros(len(index)) if is_subtracted else transitions.pair.vacuum_energy[index]
     # The relative change of K if the broken vacuum's energy were subtracted.
-    shift = np.zeros(len(index)) if setup.subtract_vacuum else vacuum / (e_s - vacuum)
+    shift = vacuum / (e_s - vacuum)
+    remedy = HOW_TO_GIVE_ENERGY if is_subtracted else HOW_TO_SUBTRACT
+    if "vacuum_energy" in setup.defaults:
+        remedy = "The vacuum_energy that is set is too large; lower it."
     return [
         Caveat(
-            np.isnan(e_s),
-            "K is None: the broken phase has no energy at T = 0 to subtract. Do not subtract it.",
+            np.isnan(e_s) & transitions.pair.symmetric.start.exists[index],
+            f"K is None: the broken phase has no energy at T = 0 to subtract. {remedy}",
         ),
         Caveat(
             e_s <= 0,
-            f"K is None, since e_s(T_n) is not positive. {HOW_TO_SUBTRACT}",
-            lambda: f"K is None, since e_s(T_n) = {e_s[0]:.6g} is not positive. {HOW_TO_SUBTRACT}",
+            f"K is None, since e_s(T_n) is not positive. {remedy}",
+            lambda: f"K is None, since e_s(T_n) = {e_s[0]:.6g} is not positive. {remedy}",
         ),
         Caveat(
             (e_s > 0) & (abs(shift) > 0.01),

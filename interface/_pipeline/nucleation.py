@@ -1,8 +1,7 @@
-"""The stage that finds when bubbles form and percolate."""
+"""The stage that finds when bubbles form and percolate, and hands on the phases at T_p."""
 
 from __future__ import annotations
 
-import math
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -10,25 +9,26 @@ import numpy as np
 
 from .._inputs import DEFAULT_RTOL
 from ..numeric.arrays import Array
-from ..numeric.errors import InputError, LackingInput, NoSolution
-from ..numeric.history.steps import ThermalHistory, thermal_histories
+from ..numeric.errors import InputError, LackingInput
+from ..numeric.history.thermal_history import ThermalHistories, thermal_histories
 from ..numeric.hydro.equilibrium import solve_any_walls
 from ..numeric.hydro.kernel.closed_forms import jouguet_velocity
 from ..numeric.hydro.transitions import ExactTransitions
 from ..numeric.hydro.walls import Walls
-from ..numeric.nucleation.actions import PLANCK_MASS_IN_GEV
-from ..numeric.nucleation.points import Question, nucleated, pair_at_percolation
-from ..numeric.nucleation.sequence import Completed, Fault
+from ..numeric.nucleation.outcome import Outcomes
+from ..numeric.nucleation.samples import PLANCK_MASS_IN_GEV
+from ..numeric.nucleation.sequence import Conditions, sequences
+from ..numeric.records import put
 from ..numeric.status import Status
-from ..numeric.thermo.phases import PhasePair
+from ..numeric.thermo.phases import PhasePair, pair_near
 from ..numeric.thermo.strengths import strengths
-from .batch import Batch, Caveat, Stage
+from .batch import Batch, Caveat, Stage, Universes
+from .caveats import RANGE_IS_CUT
+from .why_no_step import why_no_step
 
 if TYPE_CHECKING:
-    from .._sources.formulas import FreeEnergy
     from .._sources.setup import Setup
 
-_FOUND = ("T_n", "T_p", "T_f", "T_reh", "S3_over_T", "beta_over_H", "HR_star", "HR_percolation")
 _GROWS = "At T_p the volume of the false vacuum still grows, so bubbles may not percolate there."
 _VACUUM = (
     "The final vacuum's energy at T = 0 shifts the Hubble rate by more than 1%. To remove it, pass "
@@ -42,6 +42,17 @@ _TUNNELS = (
     "Near T_p the O(4) action is below S_3/T, so quantum tunnelling, which is left out, is "
     "the faster."
 )
+_TOO_WEAK = (
+    "This step is too weak for its bounce to be resolved. It completes between T_c and the end of "
+    "the false phase, less than 0.1% below, and has no action, beta/H or spacing."
+)
+_HOW_TO_SEE_MORE = "See it with --step, or every step with --all-steps (in Python, nucleate_all)."
+_FOLLOWS = f"Another first-order step follows this one. {_HOW_TO_SEE_MORE}"
+_STOPS = "A deeper phase appears after this step, but is not reached. final_status says why."
+# H goes as the root of the energy, so this share of it shifts H by 1%.
+_NOTICEABLE_ENERGY = 0.02
+# Walls below this share of the Jouguet speed send a shock ahead.
+_SUBSONIC = 0.99
 
 
 def checked_step(setup: Setup, step: int) -> int:
@@ -58,46 +69,38 @@ def checked_step(setup: Setup, step: int) -> int:
     return step
 
 
-def _nucleate(batch: Batch) -> None:
+def universes_of(batch: Batch) -> Universes:
+    """Every step of each point whose inputs are valid."""
     assert batch.setup
-    setup, walls = batch.setup.compiled if batch.compiled else batch.setup, batch.walls
-    source, count = setup.free_energy("Nucleation"), len(walls.speed)
-    potential = source.potential(setup.float_values(batch.inputs))
-    values = np.reshape([np.broadcast_to(v, count) for v in potential.values], (-1, count))
-    has_wall = np.isfinite(walls.speed) | walls.at_jouguet | walls.in_equilibrium
-    points = np.flatnonzero(np.isfinite(values).all(0) & has_wall)
-    batch.nucleated = {name: np.full(count, np.nan) for name in (*_FOUND, "T_c", "v_wall", "error")}
-    batch.status = np.full(count, Status.BAD_INPUT)
-    if not len(points):
-        return
-    question = Question(
-        batch.step,
-        walls.speed[points],
-        partial(_ruled_speeds, walls.take(points), batch.compiled),
-        PLANCK_MASS_IN_GEV / float(setup.defaults["unit"]),
-        setup.subtract_vacuum,
+    setup, walls, count = batch.setup.compiled, batch.walls, len(batch.walls.speed)
+    values = np.reshape(
+        [np.broadcast_to(v, count) for v in setup.float_values(batch.inputs)], (-1, count)
     )
-    histories = _histories(source, values[:, points], batch.compiled)
-    outcomes, vacuum = nucleated(potential.take(points), histories, question, batch.compiled)
-    batch.steps = dict(zip(points.tolist(), outcomes, strict=True))
-    for point, outcome in batch.steps.items():
-        _record(batch, point, outcome)
-    done = {n: o for n, o in batch.steps.items() if isinstance(o, Completed) and o.found.T_f > 0}
-    if done:
-        ended = np.array(list(done))
-        batch.pair = pair_at_percolation(potential.take(ended), [o.found for o in done.values()])
-        unsubtracted = 0.0 if setup.subtract_vacuum else vacuum[np.searchsorted(points, ended)]
-        batch.caveats += _caveats(batch, done, unsubtracted)
+    has_wall = np.isfinite(walls.speed) | walls.at_jouguet | walls.in_equilibrium
+    rows = np.flatnonzero(np.isfinite(values).all(0) & has_wall)
+    # Neighbours that differ only in the wall share their history.
+    is_new = np.append(True, np.diff(values[:, rows]).any(0))[: len(rows)]
+    histories, point = _histories(setup, values[:, rows[is_new]]), np.cumsum(is_new) - 1
+    final_vacuum = histories.vacuum_energy()[point]
+    conditions = Conditions(
+        point,
+        walls.speed[rows],
+        np.zeros(len(rows)) + setup.subtracted_energy(lambda: final_vacuum),
+        partial(_ruled_speeds, walls.take(rows), batch.compiled),
+        PLANCK_MASS_IN_GEV / float(setup.defaults["unit"]),
+        setup.limits.T_min is not None,
+    )
+    return Universes(rows, point, walls, histories, final_vacuum, sequences(histories, conditions))
 
 
-def _histories(source: FreeEnergy, values: Array, compiled: bool) -> list[ThermalHistory]:
-    """Neighbours that differ only in the wall share theirs."""
-    if not compiled:
-        return [source.history(tuple(own), math.inf) for own in values.T.tolist()]
-    is_new = np.append(True, (values[:, 1:] != values[:, :-1]).any(0))
-    varied = [row[is_new] if np.ptp(row) else row[0] for row in values]
-    found = thermal_histories(source.potential(varied), np.full(is_new.sum(), math.inf), compiled)
-    return [found[n] for n in np.cumsum(is_new) - 1]
+def _histories(setup: Setup, values: Array) -> ThermalHistories:
+    """`values` has a row for each parameter and a column for each point."""
+    source, count = setup.free_energy("Nucleation"), values.shape[1]
+    if count == 1:
+        return source.history(tuple(values[:, 0].tolist()), setup.limits)
+    # A parameter that is the same everywhere costs less as one number.
+    varied = [row[0] if count and not np.ptp(row) else row for row in values]
+    return thermal_histories(source.potential(varied), count, setup.limits)
 
 
 def _ruled_speeds(
@@ -108,83 +111,64 @@ def _ruled_speeds(
     return outcomes.v_wall, outcomes.status
 
 
-def _record(batch: Batch, point: int, outcome: Completed | Fault) -> None:
-    if isinstance(outcome, Fault):
-        batch.status[point] = outcome.status
-        return
-    batch.status[point], columns = outcome.found.status, batch.nucleated
-    for name in _FOUND:
-        columns[name][point] = getattr(outcome.found, name)
-    columns["T_c"][point], columns["v_wall"][point] = outcome.T_c, outcome.v_wall
-    if outcome.found.T_f > 0:
-        columns["error"][point] = outcome.cooling.error
+def _nucleate(batch: Batch) -> None:
+    assert batch.setup
+    universes = batch.universes = batch.universes or universes_of(batch)
+    rows, histories, count = universes.rows, universes.histories, len(batch.walls.speed)
+    own, _ = universes.sequences.step(batch.step)
+    # A step is not absent just because the formula has no value.
+    if len(stepless := np.flatnonzero(universes.sequences.completed == 0)):
+        stepless = stepless[own.status[stepless] == Status.NO_FIRST_ORDER_STEP]
+        own.T_last[stepless] = histories.unevaluable_at(universes.point[stepless])
+        own.status[np.intersect1d(stepless, np.flatnonzero(own.T_last > 0))] = Status.NOT_EVALUABLE
+    step = batch.nucleated = Outcomes.none(count, len(batch.setup.source.fields), Status.BAD_INPUT)
+    put(step, rows, own)
+    batch.status = step.status.copy()
 
-
-def _caveats(batch: Batch, done: dict[int, Completed], vacuum: Array | float) -> list[Caveat]:
-    assert batch.pair
-    false, true, ended = batch.pair.symmetric.start, batch.pair.broken.start, list(done)
-    alpha = strengths(false.own_p - true.own_p, false.own_w - true.own_w, false.w, true.cs2)
-    v_wall, T_reh, T_c = (batch.nucleated[name][ended] for name in ("v_wall", "T_reh", "T_c"))
-    preheats = v_wall < 0.99 * jouguet_velocity(alpha["alpha_bar"], true.cs2)
-    doubts = {
-        _GROWS: batch.status[ended] == Status.FALSE_VACUUM_GROWS,
-        _VACUUM: abs(vacuum) > 0.02 * (false.w - false.p),
-        _REHEATS: preheats & ~(T_reh <= T_c),
-        _TUNNELS: np.array([each.cooling.tunnels for each in done.values()]),
-    }
-    every = np.arange(len(batch.status))
-    return [Caveat(np.isin(every, np.compress(at, ended)), text) for text, at in doubts.items()]
-
-
-def _explain_fault(fault: Fault) -> str:
-    if fault.status == Status.NO_FIRST_ORDER_STEP:
-        count = f"only {fault.taken}" if fault.taken else "no"
-        steps = "steps" if fault.taken > 1 else "step"
-        return (
-            f"On cooling, this model takes {count} first-order {steps}. `history` shows its phases."
-        )
-    if fault.is_of_wall:
-        return (
-            f"At T = {fault.T:.6g}, near percolation, this wall has no solution "
-            f"({fault.status.word}). Give v_wall as a number."
-        )
-    if fault.is_at_spinodal and fault.status == Status.NOT_CONVERGED:
-        return (
-            f"The bounce was followed to T = {fault.T:.6g}, where the barrier is all but gone, and "
-            "bubbles had not percolated. A phase that ends without bubbles is not covered. Check "
-            "the unit of the model."
-        )
-    causes = {
-        Status.UNPHYSICAL_PHASE: "the false phase stops being a fluid, with w > 0 and 0 < cs2 < 1, "
-        "before the transition ends. Check the T^4 term of the light species.",
-        Status.UNDEFINED_ENERGY: "the false phase has no positive energy density, so there is no "
-        "Hubble rate. Subtract the vacuum energy (--subtract-vacuum), or add a constant to the "
-        "free energy.",
-        Status.NOT_CONVERGED: "the bounce could not be followed further. That is a numerical "
-        "failure, not a property of the model. Try `bounce` there, or nearby parameters.",
-    }
-    return f"Near T = {fault.T:.6g} {causes[fault.status]}"
-
-
-def _explain(batch: Batch) -> NoSolution:
-    outcome, setup = batch.steps[0], batch.setup
-    if setup and isinstance(outcome, Fault) and outcome.status == Status.NOT_EVALUABLE:
-        cause = setup.free_energy("Nucleation").why_unevaluable(setup.float_values(), outcome.T)
-        return NoSolution(f"At T = {outcome.T:.6g} {cause}", outcome.status.word)
-    if isinstance(outcome, Fault):
-        return NoSolution(_explain_fault(outcome), outcome.status.word)
-    found, (T, s, left) = outcome.found, outcome.curves
-    least = f"S_3/T gets no lower than {s.min():.4g}, at T = {T[s.argmin()]:.4g}"
-    cause = (
-        f"The universe stays in the false vacuum, since no Hubble volume gets a bubble. {least}."
+    # The later stages solve the bubble at T_p, with the wall that was found.
+    source, at_jouguet = batch.setup.compiled.free_energy("Nucleation"), universes.walls.at_jouguet
+    potential = source.potential(batch.setup.float_values(batch.inputs))
+    T_p = np.where(step.is_complete, step.T_p, np.nan)
+    batch.pair = pair_near(potential, T_p, step.symmetric, step.broken)
+    batch.walls = Walls.at(np.where(at_jouguet, np.nan, step.v_wall))._replace(
+        at_jouguet=at_jouguet
     )
-    if found.status == Status.INCOMPLETE:
-        cause = (
-            f"Bubbles appear from T_n = {found.T_n:.6g} on, but the transition never completes: "
-            f"{left[-1]:.0%} of the false vacuum is left. {least}."
+    batch.caveats += _caveats(batch, step, universes)
+
+
+def _caveats(batch: Batch, step: Outcomes, universes: Universes) -> list[Caveat]:
+    assert batch.pair
+    assert batch.setup
+    false, true, found = batch.pair.symmetric.start, batch.pair.broken.start, universes.sequences
+    alpha = strengths(false.own_p - true.own_p, false.own_w - true.own_w, false.w, true.cs2)
+    preheats = step.v_wall < _SUBSONIC * jouguet_velocity(alpha["alpha_bar"], true.cs2)
+    is_left_in = not batch.setup.subtracts_energy
+    vacuum = universes.by_row(universes.final_vacuum, 0.0)
+    completed = universes.by_row(found.completed, 0)
+    is_alone = step.is_complete & (not batch.is_one_of_all_steps)
+    stops = universes.by_row(found.final_status != Status.OK, False)
+
+    def next_step() -> str:
+        following = found.step(batch.step + 1)[0]
+        return (
+            f"Another first-order step follows this one, with T_c = {following.T_c[0]:.6g} and "
+            f"T_p = {following.T_p[0]:.6g}. {_HOW_TO_SEE_MORE}"
         )
-    message = f"{cause} It was followed down to T = {T[-1]:.3g}. Lower the barrier."
-    return NoSolution(message, Status(found.status).word)
+
+    return [
+        Caveat(step.status == Status.FALSE_VACUUM_GROWS, _GROWS),
+        Caveat(step.status == Status.TOO_WEAK, _TOO_WEAK),
+        Caveat(is_left_in & (abs(vacuum) > _NOTICEABLE_ENERGY * false.e), _VACUUM),
+        Caveat(preheats & ~(step.T_reh <= step.T_c), _REHEATS),
+        Caveat(step.quantum_tunnelling_is_faster, _TUNNELS),
+        Caveat(is_alone & (completed > batch.step), _FOLLOWS, next_step),
+        Caveat(is_alone & (completed == batch.step) & stops, _STOPS),
+        Caveat(
+            universes.by_row(universes.histories.span.is_cut[universes.point], False),
+            RANGE_IS_CUT,
+            failed_too=True,
+        ),
+    ]
 
 
-NUCLEATION = Stage(_nucleate, _explain, (Status.OK, Status.FALSE_VACUUM_GROWS))
+NUCLEATION = Stage(_nucleate, why_no_step, (Status.OK, Status.FALSE_VACUUM_GROWS, Status.TOO_WEAK))

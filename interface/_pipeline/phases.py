@@ -11,7 +11,9 @@ from ..numeric.errors import NoTransition
 from ..numeric.hydro.transitions import ConstantSoundSpeeds, ExactTransitions
 from ..numeric.status import Status
 from ..numeric.thermo.coexistence import Coexistence
-from ..numeric.thermo.phases import PhasePair, is_fluid
+from ..numeric.thermo.followed import SPAN
+from ..numeric.thermo.phases import PhasePair
+from ..numeric.thermo.traces import Traces
 from .batch import CONSTANT_INPUTS, Batch, Stage
 
 if TYPE_CHECKING:
@@ -27,38 +29,48 @@ def _find_phases(batch: Batch) -> None:
         batch.index = np.arange(len(alpha_bar))
     else:
         _find_phases_of_model(batch, batch.setup)
-    batch.status = batch.transitions.status[batch.index]
+    batch.add_status(batch.transitions.status[batch.index])
 
 
 def _find_phases_of_model(batch: Batch, setup: Setup) -> None:
-    inputs = np.array(list(batch.inputs.values()))
-    valid = np.isfinite(inputs).all(0) & (batch.inputs["T_n"] > 0)
-    # Neighbours that differ only in the wall share their phases.
-    is_new = np.concatenate([[True], (inputs[:, 1:] != inputs[:, :-1]).any(0)])
-    is_new |= batch.pair is not None
-    batch.index = np.cumsum(is_new) - 1
-    varied = {name: column[is_new] for name, column in batch.inputs.items()}
-    pair = batch.pair or (setup.compiled if batch.compiled else setup).pair(
-        varied.pop("T_n"), varied
-    )
-    pair.status[~valid[is_new]] = Status.BAD_INPUT
-    batch.transitions = ExactTransitions(pair, batch.compiled, setup.subtract_vacuum)
+    if pair := batch.pair:
+        batch.index = np.arange(len(pair.T_n))
+    else:
+        inputs = np.array(list(batch.inputs.values()))
+        valid = np.isfinite(inputs).all(0) & (batch.inputs["T_n"] > 0)
+        # Neighbours that differ only in the wall share their phases.
+        is_new = np.concatenate([[True], (inputs[:, 1:] != inputs[:, :-1]).any(0)])
+        batch.index = np.cumsum(is_new) - 1
+        varied = {name: column[is_new] for name, column in batch.inputs.items()}
+        pair = (setup.compiled if batch.compiled else setup).pair(varied.pop("T_n"), varied)
+        pair.status[~valid[is_new]] = Status.BAD_INPUT
+    vacuum = setup.subtracted_energy(lambda: pair.vacuum_energy)
+    batch.transitions = ExactTransitions(pair, batch.compiled, vacuum)
 
 
 def _explain(batch: Batch) -> NoTransition:
     assert batch.setup, "Single values for constant sound speeds are checked beforehand."
-    return no_transition(
-        batch.setup, batch.pair or batch.setup.pair(batch.inputs["T_n"]), Status(batch.status[0])
+    status = Status(batch.status[0])
+    if not batch.pair:
+        return no_transition(batch.setup, batch.setup.pair(batch.inputs["T_n"]), status)
+    cause = _why_no_transition(batch.setup, batch.pair, status)
+    return NoTransition(
+        f"Bubbles percolate at T_p = {batch.pair.T_n[0]:.6g}, but there {cause}", status.word
     )
 
 
-PHASES = Stage(_find_phases, _explain)
+PHASES = Stage(_find_phases, _explain, (Status.OK, Status.FALSE_VACUUM_GROWS, Status.TOO_WEAK))
+
+
+def no_transition(setup: Setup, pair: PhasePair, status: Status) -> NoTransition:
+    cause = _why_no_transition(setup, pair, status)
+    return NoTransition(f"At T_n = {pair.T_n[0]:.12g} {cause}", status.word)
 
 
 @quiet
-def no_transition(setup: Setup, pair: PhasePair, status: Status) -> NoTransition:
+def _why_no_transition(setup: Setup, pair: PhasePair, status: Status) -> str:
     if status == Status.ABOVE_CRITICAL:
-        T_c = Coexistence(pair).critical_temperature()
+        T_c = Coexistence(pair).T_c
         cause = f"the symmetric phase is the deeper one. {_above(T_c)}"
     elif status == Status.NEGATIVE_STRENGTH:
         cause = "alpha_bar is not positive, so nothing drives a bubble. Check which phase is which."
@@ -68,7 +80,7 @@ def no_transition(setup: Setup, pair: PhasePair, status: Status) -> NoTransition
         cause = setup.source.why_no_pair(setup.float_values(), pair)
         if status == Status.MISSING_PHASE:
             cause += f" {_where_both_exist(setup, pair.T_n[0])}"
-    return NoTransition(f"At T_n = {pair.T_n[0]:.12g} {cause}", status.word)
+    return cause
 
 
 def _above(T_c: float | None) -> str:
@@ -88,19 +100,32 @@ def _where_both_exist(setup: Setup, T_n: float) -> str:
     if pair.status[0] not in COEXISTING:
         return f"Try T_n = {T:.6g}, where there are several."
     both = Coexistence(pair)
-    T_c = both.critical_temperature()
-    low, high = max(both.symmetric.low, both.broken.low), min(both.symmetric.high, both.broken.high)
+    T_c = both.T_c
+    low, high = both.low, both.high
     if T_c is None:
         return f"Both phases exist from T = {low:.6g} to {high:.6g}."
     return _above(T_c) if T_n > T_c else f"Choose a T_n between {low:.6g} and T_c = {T_c:.6g}."
 
 
 def _unphysical(pair: PhasePair) -> str:
-    side = "broken" if is_fluid(pair.symmetric.start)[0] else "symmetric"
-    state = getattr(pair, side).start
+    side = "broken" if pair.symmetric.start.is_fluid[0] else "symmetric"
+    phase, T = getattr(pair, side), pair.T_n
+    state = phase.start
     fault = f"enthalpy w = {state.w[0] + 0:.6g}" if state.w[0] <= 0 else f"cs2 = {state.cs2[0]:.6g}"
+    advice = why_no_fluid(Traces.following(phase, T, SPAN * T), float(T[0]))
+    return f"the {side} phase has {fault}, but a plasma needs w > 0 and 0 < cs2 < 1. {advice}"
+
+
+def why_no_fluid(phase: Traces, T: float) -> str:
+    """For one phase that is no fluid at T. If it is one when hotter, the radiation is there."""
+    node, _ = phase.nodes_between(np.array([T]), 2 * phase.high)
+    if len(fluid := node[phase.states.is_fluid[node]]):
+        return (
+            f"It is a fluid at T = {phase.nodes.T[fluid[0]]:.3g}, so the formula stops holding on "
+            "cooling, as a high-temperature expansion does once masses exceed T. Use Jb and Jf, "
+            "or parameters with less supercooling."
+        )
     return (
-        f"the {side} phase has {fault}, but a plasma needs w > 0 and 0 < cs2 < 1. The usual cause "
-        "is a missing T^4 term: add -pi^2/90*g_star*T^4 for the light species to the free energy "
-        "(with a plus sign, to a pressure)."
+        "The usual cause is a missing or too small T^4 term: add -pi^2/90*g_star*T^4 for the light "
+        "species to the free energy (with a plus sign, to a pressure)."
     )

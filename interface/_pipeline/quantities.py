@@ -1,7 +1,7 @@
 """The one table of quantities. It feeds the records, JSON, CSV, reports and the axes of plots."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
@@ -42,6 +42,10 @@ def _status(batch: Batch) -> Array:
     return status_words(batch.status)
 
 
+def _bubble_status(batch: Batch) -> Array:
+    return status_words(batch.solved)
+
+
 def _mode(batch: Batch) -> Array:
     return _MODE_WORDS[np.nan_to_num(batch.outcomes.mode, nan=len(Mode)).astype(int)]
 
@@ -77,7 +81,7 @@ def _kappa_error(batch: Batch) -> Array:
 
 @dataclass(frozen=True)
 class BubbleQuantities:
-    status: Annotated[str, Quantity("whether the point has an answer", None, _status)]
+    status: Annotated[str, Quantity("whether the point has an answer", None, _bubble_status)]
     mode: Annotated[str, Quantity("kind of bubble", None, _mode)]
     K: Annotated[float | None, Quantity("kinetic energy fraction", "K", _K)]
     kappa: Annotated[float, Quantity("efficiency, relative to the pseudotrace", r"\kappa", _kappa)]
@@ -137,7 +141,7 @@ class BubbleQuantities:
 
 
 def _nucleated(name: str) -> Callable[[Batch], Array]:
-    return lambda batch: batch.nucleated[name]
+    return lambda batch: getattr(batch.nucleated, name)
 
 
 @dataclass(frozen=True)
@@ -156,19 +160,25 @@ class NucleationQuantities:
     T_reh: Annotated[
         float | None, Quantity("after reheating", r"T_{\mathrm{reh}}", _nucleated("T_reh"), ".8g")
     ]
-    S3_over_T: Annotated[float, Quantity("action at T_p", r"S_3/T", _nucleated("S3_over_T"))]
+    S3_over_T: Annotated[float | None, Quantity("action at T_p", r"S_3/T", _nucleated("S3_over_T"))]
     beta_over_H: Annotated[
-        float, Quantity("inverse duration at T_p", r"\beta/H", _nucleated("beta_over_H"))
+        float | None, Quantity("inverse duration at T_p", r"\beta/H", _nucleated("beta_over_H"))
     ]
-    HR_star: Annotated[float, Quantity("spacing of all bubbles", r"H R_*", _nucleated("HR_star"))]
+    HR_star: Annotated[
+        float | None, Quantity("spacing of all bubbles", r"H R_*", _nucleated("HR_star"))
+    ]
     HR_percolation: Annotated[
-        float, Quantity("spacing of those born until T_p", r"H R_p", _nucleated("HR_percolation"))
+        float | None,
+        Quantity("spacing of those born until T_p", r"H R_p", _nucleated("HR_percolation")),
     ]
     v_wall: Annotated[float, Quantity("wall speed", r"\xi_w", _nucleated("v_wall"))]
     S3_over_T_error: Annotated[
-        float,
+        float | None,
         Quantity(
-            "estimated relative error of the action", r"\delta S_3/S_3", _nucleated("error"), ".1e"
+            "estimated relative error of the action",
+            r"\delta S_3/S_3",
+            _nucleated("S3_over_T_error"),
+            ".1e",
         ),
     ]
 
@@ -177,19 +187,66 @@ def _table(record: type) -> dict[str, Quantity]:
     return {name: hint.__metadata__[0] for name, hint in record.__annotations__.items()}
 
 
+def _observed(name: str) -> Callable[[Batch], Array]:
+    return lambda batch: batch.signal[name]
+
+
+def _of_all_steps(name: str, otherwise: float) -> Callable[[Batch], Array]:
+    def values(batch: Batch) -> Array:
+        assert batch.universes
+        return batch.universes.by_row(getattr(batch.universes.sequences, name), otherwise)
+
+    return values
+
+
+def of_the_ending(fields: Sequence[str]) -> dict[str, Quantity]:
+    """How many steps complete, why no more do, and each field in the phase that is left."""
+    status, place = (
+        _of_all_steps("final_status", Status.BAD_INPUT),
+        _of_all_steps("final_fields", np.nan),
+    )
+
+    def final(number: int) -> Quantity:
+        return Quantity("in the final phase", None, lambda batch: place(batch)[:, number])
+
+    return {
+        "first_order_steps": Quantity(
+            "steps that complete", None, _of_all_steps("completed", np.nan)
+        ),
+        "final_status": Quantity(
+            "why no step follows", None, lambda batch: status_words(status(batch))
+        ),
+        **{f"final_phase_{name}": final(number) for number, name in enumerate(fields)},
+    }
+
+
 OF_BUBBLE = _table(BubbleQuantities)
 OF_NUCLEATION = _table(NucleationQuantities)
+OF_SIGNAL = {
+    name: Quantity(meaning, None, _observed(name))
+    for name, meaning in {
+        "T_star": "temperature after reheating, in GeV",
+        "g_star": "species after reheating",
+        "peak_frequency": "of the spectrum today, in Hz",
+        "peak_amplitude": "h^2 Omega at the peak",
+        "snr": "signal-to-noise ratio",
+    }.items()
+}
+# Where nucleation and the bubble share a name, a prediction gives that of nucleation.
+OF_PREDICTION = OF_NUCLEATION | OF_BUBBLE | OF_NUCLEATION | OF_SIGNAL
 QUANTITIES = {**OF_NUCLEATION, **OF_BUBBLE}
 SYMBOLS = {name: each.latex for name, each in QUANTITIES.items() if each.latex}
 
 
 @quiet
 def column(batch: Batch, name: str) -> Array:
-    return (OF_NUCLEATION if batch.nucleated else OF_BUBBLE)[name].values(batch)
+    """A quantity of the bubble."""
+    return OF_BUBBLE[name].values(batch)
 
 
-def columns(batch: Batch, names: Iterable[str]) -> Columns:
-    return {name: column(batch, name) for name in names}
+@quiet
+def columns(batch: Batch, table: Mapping[str, Quantity]) -> Columns:
+    return {name: quantity.values(batch) for name, quantity in table.items()}
 
 
 def row_of(table: Columns, point: int) -> dict[str, Any]:
@@ -198,5 +255,5 @@ def row_of(table: Columns, point: int) -> dict[str, Any]:
     return {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()}
 
 
-def first_row(batch: Batch, names: Iterable[str]) -> dict[str, Any]:
-    return row_of(columns(batch, names), 0)
+def first_row(batch: Batch, table: Mapping[str, Quantity]) -> dict[str, Any]:
+    return row_of(columns(batch, table), 0)

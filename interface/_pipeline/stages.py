@@ -42,5 +42,10 @@ def run_single(batch: Batch, stages: Sequence[Stage] = SOLVING) -> Batch:
 
 def count_caveats(batch: Batch) -> dict[str, int]:
     """Each warning, with the number of answered points that it concerns."""
-    answered = np.isin(batch.status, (*BUBBLE.answered, *NUCLEATION.answered))
-    return {each.summary: int((each.points & answered).sum()) for each in batch.caveats}
+    answered = np.isin(batch.status, BUBBLE.answered)
+    if batch.nucleated:
+        answered = batch.nucleated.is_complete
+    return {
+        each.summary: int((each.points & (answered | each.failed_too)).sum())
+        for each in batch.caveats
+    }

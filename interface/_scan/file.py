@@ -108,6 +108,9 @@ class ScanFile:
             raise _foreign(path)
         if earlier.get("points") != self._record["points"]:
             self._adopt_points(earlier.get("points"))
+        if isinstance(columns := earlier.get("columns"), list):
+            self._job.keep_to(columns)
+            self._record["columns"] = self._job.metadata()["columns"]
         changed = [
             w for key, w in _DIFFERENCES.items() if earlier.get(key) != self._record.get(key)
         ]

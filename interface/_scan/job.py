@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,8 +17,7 @@ from .._inputs import WALL_RULES
 from .._pipeline.batch import CONSTANT_INPUTS, is_worth_compiling
 from .._pipeline.cells import numbers, walls_of
 from .._pipeline.nucleation import checked_step
-from .._pipeline.quantities import OF_BUBBLE, OF_NUCLEATION
-from .._signal.prediction import COLUMNS, Observation
+from .._signal.stage import Observation
 from .._sources.setup import Setup
 from ..numeric.arrays import Columns, ordered_map
 from ..numeric.errors import InputError
@@ -25,16 +25,19 @@ from ..numeric.hydro.walls import WallRule
 from ..symbolic.language.names import suggestion
 from .cluster import solved_on
 from .points import ColumnPoints, FilePoints, Points
-from .solver import Caveats, ChunkSolver, input_name
+from .solver import Caveats, ChunkSolver, input_name, result_names
 
 if TYPE_CHECKING:
     from distributed import Client
 
 FORMAT = 1
-# From this many points on, a one-loop potential is worth compiling for, and so is nucleation.
-_HEAVY_POINTS, _NUCLEATING_POINTS = 30, 16
+# From this many points on, a one-loop potential is worth compiling for.
+_HEAVY_POINTS = 30
+# Points nucleate side by side, so larger chunks cost less each; but more is lost when one stops.
+_NUCLEATING_CHUNKS = (64, 256)
+# A wall that depends on T_p is solved about this many times at each point.
+_ROUNDS = 4
 _WITH_UNIT = re.compile(r"(.+?)(?:\[.*\]|\(.*\)|/\s*[kMGT]?eV)")
-RESULTS = tuple(OF_BUBBLE)
 
 
 def input_names(setup: Setup | None) -> list[str]:
@@ -59,13 +62,18 @@ class Job:
         fixed: Mapping[str, float | str],
         step: int | None = None,
         seen: Observation | None = None,
+        all_steps: bool = False,
     ) -> None:
         """With a `step`, each point nucleates in place of being solved at a given T_n.
 
-        It goes on to the signal if that is `seen`.
+        It goes on to the signal if that is `seen`, and to the later steps if `all_steps`.
         """
         self.setup, self.points, self._step = setup, points, step
-        self._all_results = RESULTS if step is None else COLUMNS if seen else tuple(OF_NUCLEATION)
+        self._all_results = result_names(setup, step, seen, all_steps)
+        if all_steps and step != 1:
+            raise InputError(
+                "All steps are those of nucleation, from the first. Add --nucleate or --predict, and leave out --step."
+            )
         if step is not None:
             if setup is None:
                 raise InputError("Nucleation needs a model. Name one.")
@@ -89,15 +97,30 @@ class Job:
         is_heavy = bool(setup and points.count >= _HEAVY_POINTS and setup.compiled is not setup)
         compiled = is_heavy or is_worth_compiling(points.count, has_lte)
         if step is not None:
-            compiled = points.count >= _NUCLEATING_POINTS
+            # Only the hydrodynamics is left to compile, which a given wall speed does not need.
+            needs_bubbles = seen or has_words or defaults.get("v_wall") in WALL_RULES
+            compiled = bool(needs_bubbles) and is_worth_compiling(_ROUNDS * points.count, has_lte)
         self.solver = ChunkSolver(
-            setup, defaults, self.results, _inputs.tolerance(rtol), compiled, step, seen
+            setup, defaults, self.results, _inputs.tolerance(rtol), compiled, step, seen, all_steps
         )
         # Fixed by the job alone, so that a resumed scan repeats the same arithmetic.
         largest = 256 if setup and setup.source.searches else 4096
         self.chunk_size = 1024 if is_heavy else int(np.clip(points.count // 16, 16, largest))
         if step is not None:
-            self.chunk_size = 32 if is_heavy or not compiled else min(largest // 4, 128)
+            self.chunk_size = _NUCLEATING_CHUNKS[0 if is_heavy else 1]
+        self._shares_cores = compiled or is_heavy
+
+    def keep_to(self, columns: Sequence[str]) -> None:
+        """Go on with a file from a release that had fewer results, if these are its columns."""
+        own, results = columns[: len(self.kept)], list(columns[len(self.kept) :])
+        is_earlier = self._step and len(own) == len(self.kept) and "final_status" not in results
+        if (
+            is_earlier
+            and not self.solver.all_steps
+            and self.results[: len(results) + 1] == [*results, "first_order_steps"]
+        ):
+            self.results = results
+            self.solver = replace(self.solver, results=results)
 
     def _survey_walls(self, defaults: Mapping[str, float | str]) -> tuple[bool, bool]:
         """Whether the column of walls holds any words, and whether any wall is in equilibrium."""
@@ -222,4 +245,4 @@ class Job:
             return solved_on(client, self.solver, chunks)
         if self.setup:
             self.setup.source.prepare()
-        return ordered_map(self.solver, chunks, threads if self.solver.compiled else 1)
+        return ordered_map(self.solver, chunks, threads if self._shares_cores else 1)

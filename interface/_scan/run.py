@@ -15,7 +15,7 @@ from .._inputs import DEFAULT_RTOL, thread_count
 from .._model.file import as_model
 from .._model.model import Model, setup_of
 from .._signal.detector import Detector
-from .._signal.prediction import Observation
+from .._signal.stage import Observation
 from ..numeric.errors import InputError
 from ..symbolic.language.limits import deep_recursion
 from .file import ScanFile
@@ -42,6 +42,7 @@ def scan(
     detector: str | PathLike[str] | Detector = "LISA",
     template: str = "2403.03723",
     g_star: float | None = None,
+    all_steps: bool = False,
 ) -> ScanTable:
     """Solve one bubble for each row of `points`: columns, a DataFrame, or a CSV path.
 
@@ -50,12 +51,12 @@ def scan(
     are written as they finish and the same call resumes. `client` is a Dask client. With
     `nucleate`, a row holds what `Model.nucleate` gives for that `step`, in place of a bubble.
     With `predict`, it goes on to the bubble at T_p, the spectrum's peak and the `snr`.
+    `all_steps` adds the same columns for the second and the third step.
     """
     setup = None if model is None else setup_of(as_model(model))
     seen = Observation.checked(detector, template, g_star) if predict else None
-    job = Job(
-        setup, points_of(setup, points), rtol, {}, step if nucleate or predict else None, seen
-    )
+    nucleated_step = step if nucleate or predict else None
+    job = Job(setup, points_of(setup, points), rtol, {}, nucleated_step, seen, all_steps)
     threads = thread_count(jobs)
     if output is not None:
         scan_to_file(job, Path(output), threads, client, progress)

@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, Self
 
 import numpy as np
 
 from ..numeric.arrays import Array, Values, quiet
-from ..numeric.history.steps import ThermalHistory, thermal_histories
+from ..numeric.history.survey import Limits
+from ..numeric.history.thermal_history import ThermalHistories, thermal_histories
 from ..numeric.status import Status
+from ..numeric.thermo.following import Track
 from ..numeric.thermo.minima import falls_without_bound, find_minima, unevaluable
+from ..numeric.thermo.phase_state import PhaseState
 from ..numeric.thermo.phases import (
     SIDES,
     PhasePair,
-    Track,
     every_phase,
     existing,
     found_phases,
     named_phases,
     phases_of_pressures,
 )
-from ..numeric.thermo.potential import PhaseState, Potential
+from ..numeric.thermo.potential import Potential
 from ..numeric.thermo.search import grids_from_scales, with_zooms
 from ..symbolic.codegen import bridge
 from ..symbolic.model.stationary import stationary_points
@@ -86,8 +87,8 @@ class Formulas(ABC):
         return np.where(found.imag == 0, found.real, np.nan)
 
     @abstractmethod
-    def pair(self, values: Values, T_n: Array, by_history: bool = True) -> PhasePair:
-        """The thermal history settles doubtful points, but slowly: one by one."""
+    def pair(self, values: Values, T_n: Array, limits: Limits | None = None) -> PhasePair:
+        """The history within the `limits` settles doubtful points, one by one; None skips it."""
 
     @abstractmethod
     def search_grids(self, values: Values, near: float | None) -> Iterable[Array]: ...
@@ -100,7 +101,7 @@ class Pressures(Formulas):
     def phases(self, values: Values, T: float) -> list[Track]:
         return existing(self.pair(values, np.array([T])))
 
-    def pair(self, values: Values, T_n: Array, by_history: bool = True) -> PhasePair:
+    def pair(self, values: Values, T_n: Array, limits: Limits | None = None) -> PhasePair:
         symmetric, broken = (potential.bound(values) for potential in self._potentials)
         return phases_of_pressures(symmetric, broken, T_n)
 
@@ -132,36 +133,37 @@ class FreeEnergy(Formulas):
         return every_phase(self.potential(values), T)
 
     @quiet
-    def pair(self, values: Values, T_n: Array, by_history: bool = True) -> PhasePair:
+    def pair(self, values: Values, T_n: Array, limits: Limits | None = None) -> PhasePair:
         if not self.theory.phases:
-            choose = self._chosen_by_history if by_history else lambda values, T: ()
-            return found_phases(self.potential(values), T_n, choose)
+            return found_phases(
+                self.potential(values), T_n, partial(self._chosen_by_history, limits)
+            )
         starts = self._named_points(values, T_n).real
         return named_phases(self.potential(values), T_n, starts[:, 0], starts[:, 1])
 
     @cached_property
-    def history(self) -> Callable[[tuple[float, ...], float], ThermalHistory]:
-        """Of one point, at least down to a temperature. Rows of a scan often share theirs."""
+    def history(self) -> Callable[[tuple[float, ...], Limits], ThermalHistories]:
+        """Of one point. The last few are kept, since rows of a scan often share theirs."""
 
-        def traced(values: tuple[float, ...], lowest: float) -> ThermalHistory:
-            potential = self.potential(list(map(np.float64, values)))
-            return thermal_histories(potential, np.array([lowest]))[0]
+        def traced(values: tuple[float, ...], limits: Limits) -> ThermalHistories:
+            return thermal_histories(self.potential(list(map(np.float64, values))), 1, limits)
 
         return lru_cache(maxsize=8)(traced)
 
-    def _chosen_by_history(self, values: Values, T: float) -> Sequence[PhaseState]:
-        found = self.history(tuple(map(float, values)), math.inf)
-        if found.lowest > T:
-            found = self.history(tuple(map(float, values)), 10 ** math.floor(math.log10(T)))
-        return found.pair_at(T)
+    def _chosen_by_history(
+        self, limits: Limits | None, values: Values, T: float
+    ) -> Sequence[PhaseState]:
+        return () if limits is None else self.history(tuple(map(float, values)), limits).pair_at(T)
 
     def search_grids(self, values: Values, near: float | None) -> Iterable[Array]:
         potential = self.potential(values)
         return with_zooms(potential, grids_from_scales(potential, near))
 
     @quiet
-    def why_unevaluable(self, values: Values, T: float) -> str:
-        place = unevaluable(self.potential(values), np.array([T]))[0]
+    def why_unevaluable(self, values: Values, T: float, place: Array | None = None) -> str:
+        """`place` holds fields at which it has no value, if any are known."""
+        if place is None:
+            place = unevaluable(self.potential(values), np.array([T]))[0]
         listed = ", ".join(f"{n} = {v + 0:.6g}" for n, v in zip(self.fields, place, strict=True))
         term = bridge.term_at_fault(self.theory, values, T, place)
         return (
@@ -200,7 +202,7 @@ class FreeEnergy(Formulas):
 
 
 def _absent_side(pair: PhasePair) -> str | None:
-    absent = (side for side in SIDES if not np.isfinite(getattr(pair, side).start.w_slope[0]))
+    absent = (side for side in SIDES if not getattr(pair, side).start.exists[0])
     return next(absent, None)
 
 

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 import sympy as sp
 
-from ..numeric.arrays import Array, Values, quiet
+from ..numeric.arrays import Array, Values, length, quiet
+from ..numeric.history.survey import Limits
 from ..numeric.status import Status
-from ..numeric.thermo.potential import length
 from ..numeric.thermo.search import transition_temperature
 from ..symbolic.derivation.sample import Placement, Sample
 from ..symbolic.model.phase import Location
@@ -37,7 +37,9 @@ def placement(source: Formulas, values: Mapping[str, float], T_n: float | None) 
         ordered = [values[name] for name in source.parameters]
         found = _at(source, ordered, np.array([T_n])) if T_n else None
         grids = source.search_grids(ordered, T_n)
-        if found is None and (T := transition_temperature(partial(source.pair, ordered), grids)):
+        if found is None and (
+            T := transition_temperature(partial(source.pair, ordered, limits=Limits()), grids)
+        ):
             found = _at(source, ordered, np.array([T]))
     if found is None and source.stationary:
         drawn = _samples(source, values)
@@ -71,7 +73,7 @@ def _samples(source: Formulas, values: Mapping[str, float]) -> tuple[Values, Arr
 
 def _at(source: Formulas, values: Values, T: Array, by_history: bool = True) -> _Found | None:
     """The pair of locations that most of these points have."""
-    pair = source.pair(values, T, by_history)
+    pair = source.pair(values, T, Limits() if by_history else None)
     valid = np.flatnonzero(np.isin(pair.status, _HAS_BOTH))
     if not len(valid):
         return None

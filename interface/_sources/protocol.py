@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Protocol
 
 from ..numeric.arrays import Array, Values
-from ..numeric.thermo.phases import PhasePair, Track
+from ..numeric.history.survey import Limits
+from ..numeric.thermo.following import Track
+from ..numeric.thermo.phases import PhasePair
 from .formulas import Formulas
 
 
@@ -38,8 +40,8 @@ class Source(Protocol):
     def phases(self, values: Values, T: float) -> list[Track]:
         """Every phase that exists at one temperature, to be followed from there."""
 
-    def pair(self, values: Values, T_n: Array) -> PhasePair:
-        """The symmetric and the broken phase of many points."""
+    def pair(self, values: Values, T_n: Array, limits: Limits | None) -> PhasePair:
+        """Both phases of many points. In doubt, the history within the `limits` chooses them."""
 
     def search_grids(self, values: Values, near: float | None) -> Iterable[Array]:
         """Temperatures among which to look for a transition, the likeliest first."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -12,8 +12,9 @@ import sympy as sp
 
 from .. import _inputs
 from .._inputs import Given
-from ..numeric.arrays import Array, Values
+from ..numeric.arrays import Array, Number, Values
 from ..numeric.errors import InputError, LackingInput
+from ..numeric.history.survey import Limits
 from ..numeric.hydro.walls import Wall
 from ..numeric.thermo.phases import PhasePair
 from ..numeric.thermo.search import transition_temperature
@@ -73,6 +74,27 @@ class Setup:
             )
         return self.source
 
+    @property
+    def limits(self) -> Limits:
+        return Limits(
+            *(float(self.defaults[n]) if n in self.defaults else None for n in Limits._fields)
+        )
+
+    @property
+    def subtracts_energy(self) -> bool:
+        return self.subtract_vacuum or "vacuum_energy" in self.defaults
+
+    def subtracted_energy(self, of_the_vacuum: Callable[[], Number]) -> Number:
+        """What is taken off the energy density: the value given, that of the vacuum, or nothing."""
+        if "vacuum_energy" in self.defaults:
+            return float(self.defaults["vacuum_energy"])
+        return of_the_vacuum() if self.subtract_vacuum else 0.0
+
+    def named_fields(self, fields: Array) -> dict[str, float] | None:
+        """None if they are not known."""
+        named = dict(zip(self.source.fields, (fields + 0).tolist(), strict=True))
+        return None if np.isnan(fields).any() else named
+
     def T_n(self, given: Given | None = None) -> float:
         return _inputs.positive("T_n", self._setting("T_n", given))
 
@@ -111,8 +133,10 @@ class Setup:
     def pair(self, T_n: Array, varied: Mapping[str, Array] | None = None) -> PhasePair:
         """That of a single point is kept, since loops over the wall speed are common."""
         if varied or len(T_n) != 1:
-            return self.source.pair(self.float_values(varied), T_n)
-        pair = self._last_pair.get(T_n[0]) or self.source.pair(self.float_values(), T_n)
+            return self.source.pair(self.float_values(varied), T_n, self.limits)
+        pair = self._last_pair.get(T_n[0]) or self.source.pair(
+            self.float_values(), T_n, self.limits
+        )
         self._last_pair.clear()
         self._last_pair[T_n[0]] = pair
         return pair
@@ -121,7 +145,7 @@ class Setup:
         """A temperature with two phases, if there is one."""
         values = self.float_values()
         grids = self.source.search_grids(values, near)
-        return transition_temperature(partial(self.source.pair, values), grids)
+        return transition_temperature(partial(self.source.pair, values, limits=self.limits), grids)
 
     def placement(self) -> Placement:
         """Which stationary points the two phases are, for symbolic work."""

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..numeric.arrays import Array, Values
 from ..numeric.errors import InputError
-from ..numeric.thermo.phases import SIDES, PhasePair, Track, existing
+from ..numeric.history.survey import Limits
+from ..numeric.thermo.following import Track
+from ..numeric.thermo.phases import SIDES, PhasePair, existing
 from ..numeric.thermo.tabulated import FEWEST_ROWS, PressureCurve, tabulated_phases
 
 
@@ -43,7 +45,7 @@ class Tables:
     def phases(self, values: Values, T: float) -> list[Track]:
         return existing(self.pair(values, np.array([T])))
 
-    def pair(self, values: Values, T_n: Array) -> PhasePair:
+    def pair(self, values: Values, T_n: Array, limits: Limits | None = None) -> PhasePair:
         return tabulated_phases(*self._curves, T_n)
 
     def search_grids(self, values: Values, near: float | None) -> list[Array]:

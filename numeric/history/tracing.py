@@ -1,180 +1,204 @@
-"""Following minima in temperature, whether or not they make a fluid."""
+"""From a survey's minima to the traces of all phases, each one once."""
 
 from __future__ import annotations
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
-from ..arrays import Array
-from ..jit import kernel, routine
-from ..thermo.potential import ZERO, PhaseState, Potential
-from ..thermo.single import assign, descended, distance, norm, settled
-from .traces import HOPPED, Trace, holds
+from ..arrays import Array, length
+from ..records import best_of_each, concatenate, spans, starts_group, take
+from ..thermo.bridges import WIDEST_BRIDGE
+from ..thermo.comparison import distance, field_scale, same_minimum, vanishes
+from ..thermo.critical import critical_temperature
+from ..thermo.following import HOP, follow, track
+from ..thermo.kinks import SLIGHT_JUMP, parted_by_kink
+from ..thermo.minimisation import minimum_below
+from ..thermo.phase_state import PhaseState
+from ..thermo.potential import Potential
+from ..thermo.traces import Pieces, Traces, united
+from .survey import Range, Seeds
 
-# All steps are in ln T. Each trial samples several nodes at once.
-_NODES = 12
-_FIRST_STEP, _WIDEST_STEP, _KINK_STEP, _FINEST_STEP = 0.01, 0.08, 2e-5, 2e-10
-_HOP, _MOST_HOPS, _MOST_TRIALS, _MOST_TRACES = 1e-3, 12, 400, 24
-_MIDDLE = _MOST_TRIALS * _NODES + _MOST_HOPS
+MOST_TRACES = 24
+# A minimum within this `distance` of a trace's interpolation needs no closer look.
+_ON_THE_TRACE = 1e-4
+# Just past the end of a minimum, by this much in ln T, the fields get a push of this share.
+_PAST_THE_END, _PUSH = HOP / 10, 1e-3
+# A brief minimum within this `distance` of a kink in another phase belongs to that kink.
+_ISLAND = 0.1
+# Ends that agree to this in ln T are the same.
+SAME_END = 1e-6
 
 
-class _Nodes(NamedTuple):
-    """Room for a trace, which grows both ways from the middle."""
-
-    T: Array
-    fields: Array
-    drift: Array
-    own_p: Array
-    signs: Array
-    hops: Array
+def pairings(point: Array, traces: Traces) -> tuple[Array, Array]:
+    """Each item, whose parameter `point` is given, with each trace of that point: both numbers."""
+    order = np.argsort(traces.point, kind="stable")
+    first, end = (np.searchsorted(traces.point[order], point, side) for side in ("left", "right"))
+    place, item = spans(first, end - first)
+    return item, order[place]
 
 
-@routine
-def traces_through(
-    potential: Potential, T: Array, fields: Array, coldest: float, hottest: float, searched: float
-) -> tuple[list[Trace], bool]:
-    """One through each of these minima, and whether there was room for all.
+def traces_from(potential: Potential, seeds: Seeds, low: Array, high: Array) -> Traces:
+    """One trace through each seed, between its own `low` and `high`."""
+    nodes, states, ends = follow(
+        track(potential.take(seeds.point), seeds.T, seeds.state), low, high
+    )
+    minimum = track(potential, seeds.T, seeds.state).at
+    traces = Traces.of(minimum, seeds.point, nodes, states, ends)
+    # Where the formula stops having a value, it is the search that ends and not the phase.
+    sides = ((traces.low, traces.coldest, -1), (traces.high, traces.hottest, 1))
+    for has_end, (T, state, direction) in zip(traces.extent[-2:], sides, strict=True):
+        beyond = potential.derivatives(seeds.point, T * np.exp(direction * HOP), state.fields)
+        has_end &= np.isfinite(beyond.rows.sum(0))
+    return traces
 
-    Where one ends above `searched`, the minimum that the fields roll to is traced too.
+
+def extended(potential: Potential, traces: Traces, low: Array) -> Traces:
+    """Each trace followed further, down to its `low`, unless it has ended."""
+    is_open = ~traces.extent.has_cold_end & (low < traces.low)
+    seeds = Seeds(traces.point, traces.low, traces.coldest).select(is_open)
+    further = traces_from(potential, seeds, low[is_open], seeds.T)
+    into = np.concatenate([np.arange(len(traces)), np.flatnonzero(is_open)])
+    whole = Pieces(into, np.arange(len(into)), np.zeros(len(into)), np.full(len(into), np.inf))
+    return united([traces, further]).spliced(whole)
+
+
+def with_traces_through(
+    potential: Potential, known: Traces | None, seeds: Seeds, span: Range
+) -> Traces:
+    """The `known` traces, and new ones until every seed lies on one or there are too many.
+
+    Where a trace ends, the minimum that the fields roll to becomes a seed too.
     """
-    count, n, size = len(T), fields.shape[1], 2 * _MIDDLE + 1
-    nodes = _Nodes(
-        np.empty(size), np.empty((size, n)), np.empty((size, n)), np.empty(size),
-        np.empty(size, np.int64), np.empty(size, np.int64),
-    )  # fmt: skip
-    # A seed that is done with gets T = 0.
-    open_T, seeds = np.zeros(count + 2 * _MOST_TRACES), np.zeros((count + 2 * _MOST_TRACES, n))
-    assign(open_T, T)
-    assign(seeds.reshape(-1), fields.reshape(-1))
-    traces: list[Trace] = []
-    while open_T.max() > 0 and len(traces) < _MOST_TRACES:
-        first = open_T.argmax()
-        start = settled(potential, open_T[first : first + 1], seeds[first : first + 1])
-        _keep(nodes, _MIDDLE, open_T[first], start, 0, 0)
-        open_T[first] = 0.0
-        if math.isnan(start.own_p[0]):
-            continue
-        trace = _traced(potential, nodes, coldest, hottest)
-        traces.append(trace)
-        is_held = holds(potential, trace, open_T, seeds)
-        for k in range(count):
-            open_T[k] = 0.0 if is_held[k] else open_T[k]
-        for side, has_end in ((0, trace.has_cold_end), (-1, trace.has_hot_end)):
-            if has_end and trace.T[side] > searched:
-                open_T[count] = trace.T[side] * math.exp(_HOP / 10 * (1 if side else -1))
-                assign(seeds[count], _fallen(potential, open_T[count], trace.fields[side]))
-                new = slice(count, count + 1)
-                for known in traces:
-                    if holds(potential, known, open_T[new], seeds[new])[0]:
-                        open_T[count] = 0.0
-                count += 1
-    return traces, not open_T.max() > 0
+    while True:
+        if known is not None:
+            has_room = np.bincount(known.point, minlength=len(span.low)) < MOST_TRACES
+            seeds = seeds.select(has_room[seeds.point] & ~_is_held(known, seeds))
+            if not len(seeds.T):
+                return known
+        is_next = _surely_distinct(seeds)
+        starts = seeds.select(is_next)
+        new = traces_from(potential, starts, span.low[starts.point], span.high[starts.point])
+        known = new if known is None else united([known, new])
+        parts = [seeds.select(~is_next), _beyond_the_ends(potential, new, span)]
+        point, T, states = zip(*parts, strict=True)
+        seeds = Seeds(np.concatenate(point), np.concatenate(T), concatenate(states))
 
 
-@routine
-def _fallen(potential: Potential, T: float, fields: Array) -> Array:
-    """Where the fields roll to, just past the end of their minimum."""
-    start, push = fields.copy(), 1e-3 * (norm(fields) if norm(fields) else T)
-    for n in range(len(start)):
-        start[n] = push if abs(start[n]) < push else start[n]
-    place = descended(potential, T, start)
-    for n in range(len(place)):
-        place[n] = abs(place[n]) if potential.even[n] else place[n]
-    return place
+def _surely_distinct(seeds: Seeds) -> Array:
+    """Of the seeds of one point with the same vanishing fields, those at the hottest T."""
+    pattern = vanishes(seeds.state.fields, seeds.T) @ (1 << np.arange(seeds.state.fields.shape[1]))
+    _, group = np.unique(seeds.point + 1j * pattern, return_inverse=True)
+    hottest = best_of_each(group, seeds.T)
+    # Several at one T may also be the same minimum, reached from two ends.
+    is_twin = (
+        distance(seeds.state.fields, seeds.state.fields[hottest][group], seeds.T) < SLIGHT_JUMP
+    )
+    is_next = (seeds.T[hottest][group] == seeds.T) & ~is_twin
+    is_next[hottest] = True
+    return is_next
 
 
-@kernel
-def _keep(nodes: _Nodes, place: int, T: float, found: PhaseState, k: int, hop: int) -> None:
-    nodes.T[place], nodes.own_p[place] = T, found.own_p[k]
-    nodes.signs[place], nodes.hops[place] = found.signs[k], hop
-    assign(nodes.fields[place], found.fields[k])
-    assign(nodes.drift[place], found.drift[k])
+def _is_held(traces: Traces, seeds: Seeds) -> Array:
+    """Whether a trace runs through each seed, its image, or its close neighbour at a kink."""
+    seed, trace = pairings(seeds.point, traces)
+    is_covered = traces[trace].covers(seeds.T[seed])
+    seed, trace = seed[is_covered], trace[is_covered]
+    T, is_held = seeds.T[seed], np.zeros(len(seeds.T), bool)
+    gap = distance(traces[trace].interpolated(T)[0], seeds.state.fields[seed], T)
+    is_held[seed[gap < _ON_THE_TRACE]] = True
+    if len(unsure := np.flatnonzero(~is_held[seed])):
+        T, other = T[unsure], take(seeds.state, seed[unsure])
+        own = traces[trace[unsure]].near(T)
+        is_close = distance(own.fields, other.fields, T) <= SLIGHT_JUMP
+        is_held[seed[unsure][_are_one_phase(own, other, T, is_close)]] = True
+    return is_held
 
 
-@routine
-def _traced(potential: Potential, nodes: _Nodes, coldest: float, hottest: float) -> Trace:
-    first, has_cold_end = _followed(potential, nodes, -1.0, coldest)
-    last, has_hot_end = _followed(potential, nodes, 1.0, hottest)
-    own = slice(first, last + 1)
-    return Trace(
-        nodes.T[own].copy(), nodes.fields[own].copy(), nodes.own_p[own].copy(),
-        nodes.hops[own].copy(), has_cold_end, has_hot_end,
-    )  # fmt: skip
+def _are_one_phase(one: PhaseState, other: PhaseState, T: Array, may_jump: Array | bool) -> Array:
+    is_beside = parted_by_kink(one.fields, one.signs, other, T) & may_jump
+    return is_beside | same_minimum(one, other, T)
 
 
-@routine
-def _followed(
-    potential: Potential, nodes: _Nodes, direction: float, limit: float
-) -> tuple[int, bool]:
-    """The place of the last node, and whether the minimum ends there, short of the limit."""
-    last, onward, step, hops, may_hop = _MIDDLE, int(direction), _FIRST_STEP, 0, True
-    T, guess = np.empty(_NODES), np.empty((_NODES, nodes.fields.shape[1]))
-    for _ in range(_MOST_TRIALS):
-        room = direction * math.log(limit / nodes.T[last])
-        if room <= 1e-12:
-            return last, False
-        if step < _FINEST_STEP:
-            break
-        width = min(step, room / _NODES)
-        _extrapolate(nodes, last, direction * width, T, guess)
-        found, count = settled(potential, T, guess), 0
-        while count < _NODES and _continues(nodes, last, direction * width, T[count], found, count):
-            last += onward
-            _keep(nodes, last, T[count], found, count, 0)
-            count += 1
-        if count == _NODES:
-            step = min(3 * step, _WIDEST_STEP)
-            may_hop = may_hop or step > 10 * _KINK_STEP
-            continue
-        step = width / (8 if count < 6 else 3)
-        if step < _KINK_STEP and may_hop and potential.has_kinks and hops < _MOST_HOPS:
-            room = direction * math.log(limit / nodes.T[last])
-            may_hop = _hop(potential, nodes, last, onward, min(_HOP, room))
-            if may_hop:
-                last, step, hops = last + onward, _HOP / 4, hops + 1
-    return last, True
+def _beyond_the_ends(potential: Potential, traces: Traces, span: Range) -> Seeds:
+    """Where the fields roll to, just past each end."""
+    has_end = np.concatenate(traces.extent[-2:])
+    point = np.tile(traces.point, 2)
+    T = np.concatenate([traces.low, traces.high])
+    T = T * np.exp(np.repeat([-_PAST_THE_END, _PAST_THE_END], len(traces)))
+    fields = np.concatenate([traces.coldest.fields, traces.hottest.fields])
+    is_wanted = has_end & (span.sought[point] < T) & (span.high[point] >= T)
+    point, T, fields = point[is_wanted], T[is_wanted], fields[is_wanted]
+    # A field that is zero by symmetry would otherwise stay on the ridge.
+    push = _PUSH * np.where(length(fields)[:, None] > 0, field_scale(fields, T), T[:, None])
+    state = minimum_below(potential, point, T, np.where(abs(fields) < push, push, fields))
+    state = state._replace(
+        fields=potential.folded(state.fields),
+        drift=np.where(potential.folded(state.fields) == state.fields, state.drift, -state.drift),
+    )
+    return Seeds(point, T, state).select(state.exists)
 
 
-@kernel
-def _extrapolate(nodes: _Nodes, last: int, width: float, T: Array, guess: Array) -> None:
-    for k in range(len(T)):
-        growth = math.expm1(width * (k + 1))
-        T[k] = nodes.T[last] * (1 + growth)
-        for n in range(guess.shape[1]):
-            value = nodes.fields[last, n] + nodes.drift[last, n] * growth
-            guess[k, n] = 0.0 if abs(value) <= ZERO * T[k] else value
+def joined_across_kinks(traces: Traces) -> Traces:
+    """With traces that are one phase made into one. Of two minima side by side, the deeper counts.
+
+    The result is sorted by point, then by falling top temperature, then by depth.
+    """
+    while True:
+        height = np.round(np.log(traces.high) / SAME_END)
+        traces = traces[np.lexsort((-traces.hottest.own_p, -height, traces.point))]
+        hot, cold = pairings(traces.point, traces)
+        is_adjacent = (hot < cold) & (traces.high[cold] > traces.low[hot] * np.exp(-2 * HOP))
+        hot, cold = hot[is_adjacent], cold[is_adjacent]
+        T, is_one = _changeover(traces[hot], traces[cold])
+        # One join for each point at a time, since a trace may take part in several.
+        joins = np.flatnonzero(is_one)
+        joins = joins[starts_group(traces.point[hot[joins]])]
+        if not len(joins):
+            return traces
+        traces = _joined(traces, hot[joins], cold[joins], T[joins])
 
 
-@kernel
-def _continues(nodes: _Nodes, last: int, width: float, T: float, found: PhaseState, k: int) -> bool:
-    """Whether the minimum that was found follows the last node without a jump."""
-    moved = surprise = size = 0.0
-    for n in range(found.fields.shape[1]):
-        before, after = nodes.fields[last, n], found.fields[k, n]
-        if (abs(before) <= ZERO * T) != (abs(after) <= ZERO * T):
-            return False
-        expected = width * (nodes.drift[last, n] + found.drift[k, n]) / 2
-        moved += (after - before) ** 2
-        surprise += (after - before - expected) ** 2
-        size += after**2
-    allowed = 0.2 * math.sqrt(moved) + min(1e-3, 0.05 * abs(width)) * math.sqrt(size)
-    return math.sqrt(surprise) <= allowed + 1e-12 * T
+def _changeover(hot: Traces, cold: Traces) -> tuple[Array, Array]:
+    """Where `cold` would take over, and whether the two are one phase."""
+    T = np.maximum(hot.low, cold.low)
+    above, below = hot.near(T), cold.near(T)
+    is_one = same_minimum(above, below, T) & (cold.high > T * (1 + HOP))
+    is_same_kind = (vanishes(above.fields, T) == vanishes(below.fields, T)).all(1)
+    if len(rivals := np.flatnonzero(is_same_kind & ~is_one)):
+        crossing, _ = critical_temperature(hot[rivals], cold[rivals], T[rivals], hot.high[rivals])
+        T[rivals] = np.fmax(T[rivals], crossing)
+        above, below = hot.near(T), cold.near(T)
+        is_one[rivals] = _are_one_phase(above, below, T, True)[rivals]
+    return T, is_one | _is_part_of_a_kink(hot, cold)
 
 
-@routine
-def _hop(potential: Potential, nodes: _Nodes, last: int, onward: int, width: float) -> bool:
-    """Across the kink of a mass that changes sign, to the minimum right beside this one."""
-    T, start = nodes.T[last] * math.exp(onward * width), nodes.fields[last].copy()
-    for n in range(len(start)):
-        start[n] = 0.0 if abs(start[n]) <= ZERO * T else start[n]
-    beyond = settled(potential, np.full(1, T), descended(potential, T, start).reshape(1, -1))
-    for n in range(len(start)):
-        if (abs(beyond.fields[0, n]) <= ZERO * T) != (start[n] == 0):
-            return False
-    bits = beyond.signs[0] ^ nodes.signs[last]
-    if not (bits and distance(beyond.fields[0], start) <= HOPPED * norm(start)):
-        return False
-    _keep(nodes, last + onward, T, beyond, 0, bits)
-    return True
+def _is_part_of_a_kink(phase: Traces, island: Traces) -> Array:
+    """Whether the `island` lives briefly beside the phase, on the other side of a kink.
+
+    The infinite curvature there can lift a field off zero for a moment, which is no phase either.
+    """
+    is_part = (island.low > phase.low) & (island.high < phase.high)
+    is_part &= np.log(island.high / island.low) < WIDEST_BRIDGE
+    if len(brief := np.flatnonzero(is_part)):
+        T, own = island.low[brief], island[brief].coldest
+        beside = phase[brief].near(T)
+        is_near = distance(own.fields, beside.fields, T) < _ISLAND
+        is_part[brief] = is_near & (own.signs != beside.signs)
+    return is_part
+
+
+def _joined(traces: Traces, hot: Array, cold: Array, T: Array) -> Traces:
+    """Each `hot` trace gives way to its `cold` one at T, and takes over again if that ends first."""
+    kept = np.setdiff1d(np.arange(len(traces)), cold)
+    into = np.searchsorted(kept, hot)
+    takes_over = traces.low[cold] < T * (1 - SAME_END)
+    into, hot, cold, T = (each[takes_over] for each in (into, hot, cold, T))
+    low = np.zeros(len(kept))
+    low[into] = T
+    returns = traces.low[hot] < traces.low[cold] * (1 - SAME_END)
+    just_below = 1 - SAME_END / 1000
+    pieces = [
+        Pieces(np.arange(len(kept)), kept, low, np.full(len(kept), np.inf)),
+        Pieces(into, cold, 0 * T, just_below * T),
+        take(Pieces(into, hot, 0 * T, just_below * traces.low[cold]), returns),
+    ]
+    return traces.spliced(concatenate(pieces))

@@ -83,7 +83,8 @@ class ExactTransitions(Transitions):
     """Any equation of state. Its chains grow until they hold each solution or the phase ends."""
 
     @quiet
-    def __init__(self, pair: PhasePair, compiled: bool, subtract_vacuum: bool = False) -> None:
+    def __init__(self, pair: PhasePair, compiled: bool, vacuum: Array | float = 0.0) -> None:
+        """`vacuum` is taken off the energy density."""
         symmetric, broken = pair.symmetric.start, pair.broken.start
         self.pair, self.compiled = pair, compiled
         self.onset = strengths(
@@ -96,7 +97,7 @@ class ExactTransitions(Transitions):
         negative = (pair.status == Status.OK) & ~(alpha > 0)
         self.status = np.where(negative, Status.NEGATIVE_STRENGTH, pair.status)
         self.w_s = symmetric.w
-        self.e_s = symmetric.w - symmetric.p - (pair.vacuum_energy if subtract_vacuum else 0)
+        self.e_s = symmetric.e - vacuum
         terms = abs(symmetric.own_p) + abs(broken.own_p) + abs(symmetric.own_w) + abs(broken.own_w)
         self.shift = np.zeros(len(alpha))
         self.onset_error = 8 * EPSILON * terms / (alpha * symmetric.w)

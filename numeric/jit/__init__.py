@@ -11,19 +11,19 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
-from .marks import in_place_of, inlined, kernel, routine
+from .marks import exact, inlined, kernel
 
-__all__ = ["compiled", "in_place_of", "inlined", "is_compiling", "kernel", "routine"]
+__all__ = ["compiled", "exact", "inlined", "is_compiling", "kernel"]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _entries: dict[Callable[..., Any], Future[Callable[..., Any]]] = {}
 _listing, _compiling = threading.Lock(), threading.Lock()
 
 
-def compiled(entry: _Function, signature: str | tuple[Any, ...]) -> _Function:
+def compiled(entry: _Function, signature: str) -> _Function:
     """`entry` as machine code that releases the GIL: from the disk, or compiled on first use.
 
-    The `signature` is Numba's, or the arguments of a call. Only a `routine` may allocate.
+    The `signature` is Numba's.
     """
     with _listing:
         if entry not in _entries:
@@ -38,7 +38,7 @@ def is_compiling() -> bool:
     return not all(future.done() for future in list(_entries.values()))
 
 
-def _build(entry: Callable[..., Any], signature: str | tuple[Any, ...]) -> None:
+def _build(entry: Callable[..., Any], signature: str) -> None:
     future = _entries[entry]
     try:
         with _compiling:

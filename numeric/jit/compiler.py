@@ -19,7 +19,7 @@ from numba.extending import overload
 
 from .cache import CachedFiles
 from .fingerprint import fingerprint
-from .marks import KINDS, STAND_INS
+from .marks import KINDS
 
 # Fused multiply-adds and reciprocals only: kernels rely on NaN and on the order of their sums.
 _FAST = ("contract", "arcp", "nsz")
@@ -30,18 +30,14 @@ _FASTER = (*_FAST, "nnan", "ninf")
 _BY_KIND = {
     "kernel": _OPTIONS,
     "inlined": {**_OPTIONS, "fastmath": set(_FASTER), "forceinline": True},
-    "routine": {**_OPTIONS, "_nrt": True},
+    "exact": {**_OPTIONS, "fastmath": False},
 }
 _LOG = logging.getLogger("pseudotrace")
 _registered: set[Callable[..., Any]] = set()
 
 
-def build(entry: Any, given: str | tuple[Any, ...]) -> Callable[..., Any]:
-    """Load or compile `entry`. Its cache files are named after all that they depend on.
-
-    It is `given` a signature, or arguments that show their types.
-    """
-    signature = given if isinstance(given, str) else tuple(map(numba.typeof, given))
+def build(entry: Any, signature: str) -> Callable[..., Any]:
+    """Load or compile `entry`. Its cache files are named after all that they depend on."""
     own = _BY_KIND[KINDS.get(entry, "kernel")]
     _register_new_kernels()
     family = f"{entry.__name__}_jit_"
@@ -60,7 +56,7 @@ def build(entry: Any, given: str | tuple[Any, ...]) -> Callable[..., Any]:
         # Neither the package's folder nor the user's cache folder can be written.
         return numba.njit(signature, nogil=True, **own)(function)
     if not files.exist:
-        _announce(KINDS.get(entry) == "routine")
+        _announce()
     try:
         dispatcher.compile(signature)
     except OSError:
@@ -76,17 +72,16 @@ def build(entry: Any, given: str | tuple[Any, ...]) -> Callable[..., Any]:
 
 
 @cache
-def _announce(is_long: bool) -> None:
-    duration = "two or three minutes" if is_long else "up to a minute"
-    _LOG.warning(f"Compiling for this machine, which takes {duration} and is done once.")
+def _announce() -> None:
+    _LOG.warning("Compiling for this machine, which takes up to a minute and is done once.")
 
 
 def _register_new_kernels() -> None:
-    for called, run in {**{each: each for each in list(KINDS)}, **STAND_INS}.items():
-        if called not in _registered:
-            options = {**_BY_KIND[KINDS[run]], "no_cfunc_wrapper": True}
-            overload(called, jit_options=options, strict=False)(_always(run))
-            _registered.add(called)
+    for function, kind in list(KINDS.items()):
+        if function not in _registered:
+            options = {**_BY_KIND[kind], "no_cfunc_wrapper": True}
+            overload(function, jit_options=options, strict=False)(_always(function))
+            _registered.add(function)
 
 
 def _always(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -9,11 +9,10 @@ import hashlib
 from collections.abc import Iterator
 from enum import EnumMeta
 from types import CodeType, FunctionType, ModuleType
-from typing import cast
 
 import numpy as np
 
-from .marks import KINDS, STAND_INS
+from .marks import KINDS
 
 
 def fingerprint(entry: FunctionType) -> str:
@@ -27,7 +26,7 @@ def fingerprint(entry: FunctionType) -> str:
 def _parts(value: object, names: tuple[str, ...], seen: set[object]) -> Iterator[str]:
     """`names` are those that the function at hand uses, and so may look up in a module."""
     if isinstance(value, FunctionType):
-        yield from _function_parts(cast(FunctionType, STAND_INS.get(value, value)), seen)
+        yield from _function_parts(value, seen)
     elif isinstance(value, ModuleType):
         if (value, names) not in seen:
             seen.add((value, names))

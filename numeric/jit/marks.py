@@ -4,11 +4,9 @@ from collections.abc import Callable
 from typing import Any, Literal, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-Kind = Literal["kernel", "inlined", "routine"]
+Kind = Literal["kernel", "inlined", "exact"]
 
 KINDS: dict[Callable[..., Any], Kind] = {}
-# Functions in NumPy, each with the loops that compiled code calls in its place.
-STAND_INS: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def kernel(function: _Function) -> _Function:
@@ -23,17 +21,7 @@ def inlined(function: _Function) -> _Function:
     return function
 
 
-def routine(function: _Function) -> _Function:
-    """A kernel that may allocate arrays and keep lists."""
-    KINDS[function] = "routine"
+def exact(function: _Function) -> _Function:
+    """A kernel that relies on each operation being rounded as written, with nothing fused."""
+    KINDS[function] = "exact"
     return function
-
-
-def in_place_of(original: Callable[..., Any]) -> Callable[[_Function], _Function]:
-    """A routine of loops, for a function that is only fast enough in Python as array operations."""
-
-    def marked(function: _Function) -> _Function:
-        STAND_INS[original] = routine(function)
-        return function
-
-    return marked

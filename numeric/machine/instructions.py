@@ -46,9 +46,13 @@ class Op(IntEnum):
 
 
 class Code(NamedTuple):
-    """The first registers hold the `constants`, and the next the inputs."""
+    """The first registers hold the `constants`, and the next the inputs.
+
+    `remainders` holds what each constant lost when it was rounded to a double.
+    """
 
     instructions: Array
     constants: Array
+    remainders: Array
     outputs: Array
     registers: int

@@ -15,7 +15,9 @@ from .thermal import thermal, thermal_table
 
 # The bit of the signs for a point at which NumPy would give NaN too.
 BEYOND_REPAIR = 62
-LANES, _TINY = 96, 1e-140
+LANES = 96
+# Stands in for a mass that is exactly zero, so that 0*log(0) takes its limit.
+TINY = 1e-140
 _SIGNATURE = (
     "void(int32[:,::1], float64[::1], int32[::1], float64[:,::1], float64[:,::1], float64[:,::1], "
     "int64[::1], float64[:,:,:,::1], boolean)"
@@ -102,7 +104,7 @@ def _arithmetic(op: int, out: Array, a: Array, b: Array, c: Array, lanes: int) -
             out[k] = a[k] / b[k]
     elif op == Op.NONZERO:
         for k in range(lanes):
-            out[k] = _TINY if abs(a[k]) < _TINY else a[k]
+            out[k] = TINY if abs(a[k]) < TINY else a[k]
     else:
         for k in range(lanes):
             out[k] = a[k]

@@ -1,246 +1,288 @@
-"""Following the action of one step down from its critical temperature, until the step ends."""
+"""S_3/T from T_c down to where walls of a given speed have converted the false vacuum.
+
+Rough bounces find the window of temperatures in which bubbles matter. They go hotter until the
+rate is negligible, and then colder until the step is over or can go no further. Only that window
+is then sampled exactly.
+"""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..history.traces import falling_nodes, holds, pressures, states_at
-from ..jit import routine
+from .. import progress
+from ..arrays import Array
+from ..records import put, take
 from ..status import Status
-from ..thermo.potential import Potential
-from ..thermo.single import descended, norm
-from .actions import (
-    Curve,
-    Passage,
-    Sample,
-    exact_curve,
-    nearest,
-    no_sample,
-    rough_curve,
-    sampled,
-    temperature,
-)
-from .bounce import ROUGH, bounce
-from .elements import DEGREE, NODES
-from .expansion import FINISHED, PERCOLATED, expansion_along
-from .grid import reaching, value_at
-from .newton import Landscape
+from .bounce import ROUGH
+from .curves import GRID_POINTS, Curves, exact_curves, rough_curves
+from .elements import Profiles
+from .expansion import FINISHED
+from .outlook import NEGLIGIBLE, Outlook, outlook
+from .samples import ACTION, ENERGY, Passages, Samples, hubble_over_T, log_rate, samples_at
 
-# Rates this many e-folds below the largest one that matters are left out.
-_NEGLIGIBLE = 26.0
-_ROUGH_POINTS, _POINTS, _MOST_STEPS, _MOST_PATHS = 160, 320, 120, 8
-_OK, _TRAPPED, _FAILED = int(Status.OK), int(Status.TRAPPED), int(Status.NOT_CONVERGED)
-_NO_FLUID, _NO_ENERGY = int(Status.UNPHYSICAL_PHASE), int(Status.UNDEFINED_ENERGY)
+# Where the first bounce is tried, in u from the usual place, until one is found.
+_FIRST_TRIES = np.array([0, -1, 0.7, -2, -3.5, 0.95, -6])
+# In each direction, a search gives up after this many bounces have failed.
+_MOST_FAILURES, _MOST_ROUNDS, _MOST_PATHS = 4, 120, 4
+# Walls are thin once ln s falls this fast in u; from there up to T_c the action only grows.
+_THIN_WALL_SLOPE = -0.8
+# Where the action stays finite at T_c, nothing this far below the first sample in u adds to it.
+_HOTTEST = 16.0
+# Values of ln(Gamma/H^4): no bubbles are near below the first, and they may count above the second.
+_QUIET, _STIRRING = -NEGLIGIBLE - 9, -NEGLIGIBLE / 3
+# S_3 has reached its value at T = 0 once |d ln S_3/d ln T| stays below this.
+_FROZEN = 0.05
+# The end of the range is approached to this in u: closely only where the barrier vanishes.
+_TO_A_SPINODAL, _TO_ANOTHER_END = 1e-5, 1e-2
+# Cubics are trusted near percolation if ln s changes by less than this between two samples.
+_WIDEST_GAP = 0.5
+# With fewer bubbles than this in a Hubble volume, the rough curve says all there is to say.
+_FEW_BUBBLES = 0.1
 
 
 class Cooled(NamedTuple):
-    """With the status OK there is a `curve`, whose `error` is relative. Else it failed near `T`.
+    """For each passage. With the status OK there are `curves`, and `error` is that of ln s.
 
-    No bubbles form above `quiet_until`. `is_cut_short` says that the rate was still rising where
-    the phases were last known. Near percolation, the bounce `arrives` if it rolls to the phase that
-    it was aimed at, and `tunnels` if the quantum one is the faster.
+    Otherwise the search was stopped near `T_last`, for that reason. The status BELOW_RANGE says
+    that the rate was still rising where the phases are last known.
     """
 
-    status: int
-    T: float
-    quiet_until: float
-    curve: Curve
-    error: float
-    is_cut_short: bool
-    arrives: bool
-    tunnels: bool
+    status: Array
+    T_last: Array
+    # No bubbles form above this temperature.
+    quiet_until: Array
+    error: Array
+    # Whether the window ends with the step, so that a slower wall may need a wider one.
+    is_finished: Array
+    # The u of the rough sample that is nearest to percolation.
+    u_near: Array
 
 
-class _Outlook(NamedTuple):
-    """By the rough curve: in u, where bubbles start to matter, percolate, and are well done."""
+class _Search:
+    """The rough samples of each passage, in a `table` with a row for each, by rising u."""
 
-    start: float
-    middle: float
-    end: float
-    depth: float
-    per_hubble: float
-    is_rising: bool
+    def __init__(self, passages: Passages, v_wall: Array) -> None:
+        self.passages, self.v_wall, count = passages, v_wall, len(passages)
+        before, after = passages.before, passages.after
+        # Bounds on u, and what it means to reach the colder one.
+        self.coldest = passages.u_at(np.maximum(before.low, after.low)) - 1e-7
+        self.hottest = np.maximum(
+            passages.u_at(passages.T_entry), np.minimum(self.coldest, 0) - _HOTTEST
+        )
+        self.is_spinodal = before.extent.has_cold_end & (before.low >= after.low)
+        loses_target = after.extent.has_cold_end & (after.low > before.low)
+        self.ending = np.where(loses_target, Status.TRAPPED, Status.BELOW_RANGE)
+        self.ending[self.is_spinodal] = Status.NOT_CONVERGED
+        self.table = _empty_table(count, 2)
+        self.pool, self.start = (
+            Profiles.none(1, passages.potential.field_count),
+            np.zeros((count, 2), int),
+        )
+        # Failed bounces: before the first success, on the way up, and on the way down.
+        self.failures = np.zeros((3, count), int)
+        self.outlook = Outlook.none(count)
+
+    @property
+    def counts(self) -> Array:
+        return np.isfinite(self.table.u).sum(1)
+
+    @property
+    def rates(self) -> Array:
+        T, values = self.passages.temperature(self.table.u), self.table.values
+        hubble = hubble_over_T(values[..., ENERGY], T, self.passages.planck_mass)
+        return log_rate(values[..., ACTION], hubble)
+
+    def nearest(self, rows: Array, u: Array) -> Array:
+        return np.nan_to_num(abs(self.table.u[rows] - u[:, None]), nan=np.inf).argmin(1)
+
+    def run(self, rows: Array) -> None:
+        """Add samples to these rows until none needs another."""
+        for _ in range(_MOST_ROUNDS):
+            u = self._next(rows)
+            rows, u = rows[np.isfinite(u)], u[np.isfinite(u)]
+            if not len(rows):
+                return
+            if len(rows) == 1:
+                progress.report(f"Bounce at T = {self.passages[rows].temperature(u)[0]:.6g}")
+            near = self.pool[self.start[rows, self.nearest(rows, u)]]
+            self.add(rows, *samples_at(self.passages[rows], u, near, ROUGH))
+
+    def add(self, rows: Array, new: Samples, profiles: Profiles) -> None:
+        """A bounce that fails is tried again nearer by. A phase that fails bounds the range."""
+        is_found, is_first = new.status == Status.OK, self.counts[rows] == 0
+        is_colder = ~is_first & (new.u > self.table.u[rows, 0])
+        is_bound = (is_first | is_colder) & ~is_found & (new.status != Status.NOT_CONVERGED)
+        self.coldest[rows[is_bound]], self.ending[rows[is_bound]] = (
+            new.u[is_bound],
+            new.status[is_bound],
+        )
+        self.is_spinodal[rows[is_bound]] = False
+        way = np.where(is_first, 0, 1 + is_colder)
+        self.failures[way, rows] += ~is_found & ~(is_bound & is_colder)
+
+        if np.isfinite(self.table.u[:, -1]).any():
+            self.table = Samples(
+                *map(np.hstack, zip(self.table, _empty_table(len(self.start), 2), strict=True))
+            )
+            self.start = np.pad(self.start, ((0, 0), (0, 2)))
+        rows = rows[is_found]
+        put(self.table, np.s_[rows, -1], take(new, is_found))
+        self.start[rows, -1] = len(self.pool) + np.flatnonzero(is_found)
+        self.pool = Profiles.of_all([self.pool, profiles])
+        order = rows[:, None], np.argsort(self.table.u[rows], axis=1)
+        put(self.table, rows, take(self.table, order))
+        self.start[rows] = self.start[order]
+
+    def _next(self, rows: Array) -> Array:
+        """The u of each row's next sample, or NaN."""
+        counts, rates = self.counts[rows], self.rates[rows]
+        u = np.where(counts > 0, self._hotter(rows, rates[:, 0]), self._first(rows))
+        is_open = np.isnan(u) & (counts > 0)
+        has_bubbles = (rates > _STIRRING).any(1)
+        if len(seen := rows[is_open & has_bubbles & (counts > 1)]):
+            put(
+                self.outlook,
+                seen,
+                outlook(self.passages[seen], take(self.table, seen), self.v_wall[seen]),
+            )
+        colder = self._colder(rows, rates[np.arange(len(rows)), counts - 1], has_bubbles)
+        return np.where(
+            is_open, np.where(self.outlook.is_finished[rows], self._filling(rows), colder), u
+        )
+
+    def _first(self, rows: Array) -> Array:
+        tries, hottest, coldest = self.failures[0, rows], self.hottest[rows], self.coldest[rows]
+        u = np.minimum(coldest - 1, -1) + _FIRST_TRIES[np.minimum(tries, len(_FIRST_TRIES) - 1)]
+        u = np.maximum(u, hottest)
+        return np.where((tries < len(_FIRST_TRIES)) & (u < coldest), u, np.nan)
+
+    def _hotter(self, rows: Array, rate: Array) -> Array:
+        """Until the walls are thin and the rate negligible, so that nothing hotter can matter."""
+        u, log_s, slope = (
+            self.table.u[rows, 0],
+            self.table.values[rows, 0, ACTION],
+            self.table.slopes[rows, 0, ACTION],
+        )
+        wanted = np.log(np.maximum(np.exp(log_s) + rate - _QUIET, 1.0)) + 0.1
+        step = np.clip(
+            (wanted - log_s) / np.maximum(-slope, 0.1), 0.2, np.where(abs(slope) < 0.3, 2, 1)
+        )
+        step = np.where(slope > _THIN_WALL_SLOPE, np.maximum(step, 0.7), step)
+        is_quiet = (rate < _QUIET) & (slope < _THIN_WALL_SLOPE)
+        failures = self.failures[1, rows]
+        goes_on = ~is_quiet & (u > self.hottest[rows]) & (failures < _MOST_FAILURES)
+        return np.where(goes_on, np.maximum(u - step / 2**failures, self.hottest[rows]), np.nan)
+
+    def _colder(self, rows: Array, rate: Array, has_bubbles: Array) -> Array:
+        """Aim at the rate at which a fast transition ends: Gamma = beta^4, and some e-folds more."""
+        last = np.maximum(self.counts[rows, None] - [2, 1], 0)
+        u, slope = self.table.u[rows[:, None], last], self.table.slopes[rows[:, None], last, ACTION]
+        is_frozen = (abs(1 - slope * (1 + np.exp(-u))) < _FROZEN).all(1) & (last[:, 1] > 0)
+        u, slope, s = u[:, 1], slope[:, 1], np.exp(self.table.values[rows, last[:, 1], ACTION])
+        beta = np.maximum(abs(slope) * (1 + np.exp(-u)) * s, 1)
+        aim = 4 * np.log(beta) - 3 * np.log(self.v_wall[rows]) + 4
+        fall = np.clip(1.05 * np.log(s / np.maximum(s + rate - aim, 1)), 0.05, 1.0)
+        step = np.where(slope < 0, np.minimum(fall / -slope, 0.7), np.where(has_bubbles, 0.5, 1.0))
+        room, failures = self.coldest[rows] - u, self.failures[2, rows]
+        # Where only the trace ends, and no phase, the action is as smooth as anywhere.
+        reach = np.where(self.ending[rows] == Status.BELOW_RANGE, room, 0.7 * room)
+        is_idle = is_frozen | (u >= self.passages[rows].u_at(self.passages.T_overtaken[rows]))
+        goes_on = room > np.where(self.is_spinodal[rows], _TO_A_SPINODAL, _TO_ANOTHER_END)
+        goes_on &= (failures < _MOST_FAILURES) & (has_bubbles | ~is_idle)
+        return np.where(goes_on, u + np.minimum(step, reach) / 2**failures, np.nan)
+
+    def _filling(self, rows: Array) -> Array:
+        """At percolation itself, if the samples on either side are too far apart."""
+        middle, last = self.outlook.middle[rows], self.counts[rows] - 1
+        right = np.minimum(np.maximum((self.table.u[rows] < middle[:, None]).sum(1), 1), last)
+        sides = rows[:, None], right[:, None] - [1, 0]
+        gap = abs(np.diff(self.table.values[..., ACTION][sides])[:, 0])
+        share = (middle - self.table.u[sides][:, 0]) / np.diff(self.table.u[sides])[:, 0]
+        is_wanted = (
+            (gap > _WIDEST_GAP)
+            & (abs(share - 0.5) < 0.4)
+            & (self.failures[2, rows] < _MOST_FAILURES)
+        )
+        return np.where(is_wanted, middle, np.nan)
+
+    def restart_on_lower_paths(self, rows: Array) -> Array:
+        """With several fields, another path may have overtaken the one that was followed.
+
+        Rows in which it has keep only the new sample, and are returned.
+        """
+        column = self.nearest(rows, self.outlook.middle[rows])
+        old, nothing = take(self.table, np.s_[rows, column]), self.pool[np.zeros(len(rows), int)]
+        new, profiles = samples_at(self.passages[rows], old.u, nothing, ROUGH)
+        is_lower = new.values[:, ACTION] < old.values[:, ACTION] - 2 * (
+            old.error + new.error + ROUGH
+        )
+        rows = rows[is_lower]
+        put(self.table, rows, _empty_table(len(rows), self.start.shape[1]))
+        put(self.outlook, rows, Outlook.none(len(rows)))
+        self.failures[:, rows] = 0
+        self.add(rows, take(new, is_lower), profiles[is_lower])
+        return rows
+
+    @property
+    def matters(self) -> Array:
+        """Where there are bubbles enough for the exact action to be needed."""
+        return (self.outlook.per_hubble >= _FEW_BUBBLES) | (self.outlook.filled >= FINISHED)
+
+    def status(self) -> Array:
+        """OK if the step was followed to its end, be that percolation or a rate that dies away."""
+        counts, rates, row = self.counts, self.rates, np.arange(len(self.start))
+        u, slope = self.table.u[row, counts - 1], self.table.slopes[row, counts - 1, ACTION]
+        is_overtaken = (u >= self.passages.u_at(self.passages.T_overtaken)) & ~self.matters
+        is_open = (
+            ((slope < 0) | self.is_spinodal) & (self.outlook.filled < FINISHED) & ~is_overtaken
+        )
+        ending = np.where(self.failures[2] >= _MOST_FAILURES, Status.NOT_CONVERGED, self.ending)
+        status = np.where(is_open & (ending != Status.TRAPPED), ending, Status.OK)
+        status[(self.failures[1] >= _MOST_FAILURES) & (rates[:, 0] > -NEGLIGIBLE)] = (
+            Status.NOT_CONVERGED
+        )
+        has_cause = np.isin(
+            self.ending, (Status.UNPHYSICAL_PHASE, Status.UNDEFINED_ENERGY, Status.NOT_EVALUABLE)
+        )
+        return np.where(counts > 0, status, np.where(has_cause, self.ending, Status.NOT_CONVERGED))
 
 
-@routine
-def cooled(potential: Potential, passage: Passage, v_wall: float) -> Cooled:
-    """Far enough for this wall, and for any faster one."""
-    last, ending = _range(potential, passage)
-    if math.isnan(last):
-        return _failure(passage, [no_sample()], ending)
-    samples = [_hot_start(potential, passage, last)]
-    outlook = _descend(potential, passage, samples, last, v_wall)
-    for _ in range(_MOST_PATHS if len(potential.even) > 1 else 0):
-        if not (outlook.per_hubble >= 0.1 or outlook.depth >= FINISHED):
+def _empty_table(count: int, columns: int) -> Samples:
+    u, error = np.full((2, count, columns), np.nan)
+    return Samples(u, *np.full((2, count, columns, 3), np.nan), error, np.zeros(u.shape, int))
+
+
+def action_on_cooling(passages: Passages, v_wall: Array) -> tuple[Cooled, Curves, Profiles]:
+    """Far enough for these walls, and for any faster ones. The profiles are those at `u_near`."""
+    search, every = _Search(passages, v_wall), np.arange(len(passages))
+    search.run(rows := every)
+    for _ in range(_MOST_PATHS if passages.potential.field_count > 1 else 0):
+        if not len(rows := rows[search.matters[rows]]):
             break
-        if not _took_better_path(potential, passage, samples, outlook.end):
-            break
-        outlook = _descend(potential, passage, samples, last, v_wall)
-    if math.isnan(outlook.depth):
-        return _failure(passage, samples, _FAILED)
-    is_cut_short = outlook.is_rising and outlook.depth < FINISHED
-    if is_cut_short and ending != _TRAPPED:
-        return _failure(passage, samples, ending)
-    quiet, T = _quiet_until(passage, samples), temperature(passage.T_c, outlook.end)
-    if outlook.depth < FINISHED and outlook.per_hubble < 0.1:
-        curve = rough_curve(samples, 0, _POINTS)
-        return Cooled(_OK, T, quiet, curve, math.nan, is_cut_short, False, False)
-    near = samples[nearest(samples, outlook.start)]
-    curve, error = exact_curve(potential, passage, near, outlook.start, outlook.end, _POINTS)
-    arrives, tunnels = _fate(potential, passage, samples[nearest(samples, outlook.middle)])
-    status = _FAILED if math.isnan(error) else _OK
-    return Cooled(status, T, quiet, curve, error, is_cut_short, arrives, tunnels)
-
-
-@routine
-def _failure(passage: Passage, samples: list[Sample], status: int) -> Cooled:
-    u, nothing = samples[-1].u, np.empty(0)
-    T = temperature(passage.T_c, u) if math.isfinite(u) else passage.T_c
-    return Cooled(
-        _FAILED if status == _TRAPPED else status, T, _quiet_until(passage, samples),
-        Curve(nothing, nothing, nothing), math.nan, False, False, False,
-    )  # fmt: skip
-
-
-@routine
-def _quiet_until(passage: Passage, samples: list[Sample]) -> float:
-    u = -math.inf
-    for sample in samples:
-        if not sample.log_rate < -_NEGLIGIBLE / 3:
-            break
-        u = sample.u
-    return temperature(passage.T_c, u)
-
-
-@routine
-def _range(potential: Potential, passage: Passage) -> tuple[float, int]:
-    """The largest u with two vacua and a fluid, or NaN; and what it means to get there."""
-    before, T_c = passage.before, passage.T_c
-    low = max(before.T[0], passage.after.T[0])
-    T = falling_nodes(before.T, before.T, T_c, low)
-    ending = _FAILED if low == before.T[0] and before.has_cold_end else _TRAPPED
-    for _ in range(3):
-        false, true = states_at(potential, before, T), pressures(potential, passage.after, T)[0]
-        for k in range(1, len(T)):
-            is_fluid = false.w[k] > 0 and (2 + 1e-9) * false.w[k] < false.w_slope[k]
-            if math.isfinite(false.p[k]) and not is_fluid and low * 1.000001 < T[k]:
-                ending = _NO_FLUID
-            elif false.w[k] - false.p[k] <= passage.vacuum:
-                ending = _NO_ENERGY
-            elif true[k] < false.own_p[k] and T_c * (1 - 1e-6) > T[k]:
-                ending = _TRAPPED
-            else:
-                continue
-            low, T = T[k - 1], np.linspace(T[k - 1], T[k], 9)
-            break
-        else:
-            break
-    return (math.log(T_c / low - 1) - 1e-7 if low < T_c else math.nan), ending
-
-
-@routine
-def _hot_start(potential: Potential, passage: Passage, last: float) -> Sample:
-    """In the thin-wall regime, and so hot that nothing has happened yet."""
-    u, sample, failures = min(last - 1.0, -1.0), no_sample(), 0
-    for _ in range(_MOST_STEPS):
-        sample = sampled(potential, passage, u, sample, ROUGH)
-        if math.isnan(sample.logarithm) and failures < 3:
-            # It may be far colder than matters.
-            u, failures = u - 1.0, failures + 1
-            continue
-        if not (sample.log_rate >= -2 * _NEGLIGIBLE or sample.slope >= -0.8):
-            return sample
-        u -= min(max((math.log(330) - sample.logarithm) / 2, 0.3), 1.0)
-    return no_sample()
-
-
-@routine
-def _descend(
-    potential: Potential, passage: Passage, samples: list[Sample], last: float, v_wall: float
-) -> _Outlook:
-    """Add samples until the false vacuum is well gone, if it goes. A failure gives NaN."""
-    # Once there are bubbles, they may finish the step long after the rate has fallen again.
-    has_bubbles = False
-    for sample in samples:
-        has_bubbles = has_bubbles or sample.log_rate >= -_NEGLIGIBLE / 3
-    while not math.isnan(samples[-1].log_rate):
-        latest = samples[-1]
-        has_bubbles = has_bubbles or latest.log_rate >= -_NEGLIGIBLE / 3
-        can_go_on = last - latest.u >= 1e-5 and len(samples) <= _MOST_STEPS
-        if len(samples) > 1 and (has_bubbles or not can_go_on):
-            outlook = _outlook(potential, passage, samples, v_wall)
-            if outlook.depth >= 3 * FINISHED or not can_go_on:
-                return outlook
-        # Far from any bubbles ln s may fall faster.
-        fall = math.log(1 + 1.5 * max(-latest.log_rate, 0) / math.exp(latest.logarithm))
-        step = min(1.5, max(0.12, fall)) / max(abs(latest.slope), 1e-9)
-        u = latest.u + min(0.7, step, 0.7 * (last - latest.u))
-        samples.append(sampled(potential, passage, u, latest, ROUGH))
-    return _Outlook(math.nan, math.nan, math.nan, math.nan, math.nan, False)
-
-
-@routine
-def _outlook(
-    potential: Potential, passage: Passage, samples: list[Sample], v_wall: float
-) -> _Outlook:
-    first, highest = 0, -math.inf
-    for sample in samples:
-        highest = max(highest, min(sample.log_rate, 0.0))
-    while first + 2 < len(samples) and samples[first + 1].log_rate < highest - 2 * _NEGLIGIBLE:
-        first += 1
-    curve = rough_curve(samples, first, _ROUGH_POINTS)
-    rough, volume = expansion_along(potential, passage, curve), v_wall**3
-    rates = rough.log_rate
-    end = value_at(curve.u, reaching(rough.depth, 3 * FINISHED / volume))
-    end = curve.u[-1] if math.isnan(end) else end
-    middle = value_at(curve.u, reaching(rough.depth, PERCOLATED / volume))
-    start = value_at(curve.u, reaching(rates, min(rates.max(), 0.0) - _NEGLIGIBLE))
-    return _Outlook(
-        start if start < end else curve.u[0],
-        end if math.isnan(middle) else middle,
-        end,
-        volume * rough.depth.max(),
-        rough.per_hubble.max(),
-        rates[-1] > rates[-2],
-    )
-
-
-@routine
-def _took_better_path(
-    potential: Potential, passage: Passage, samples: list[Sample], u: float
-) -> bool:
-    """With several fields, another path may have overtaken the one that was followed."""
-    n = nearest(samples, u)
-    afresh = sampled(potential, passage, samples[n].u, no_sample(), ROUGH)
-    if not afresh.logarithm < samples[n].logarithm - 10 * ROUGH:
-        return False
-    samples[n] = afresh
-    while len(samples) > n + 1:
-        samples.pop()
-    for k in range(n - 1, -1, -1):
-        other = sampled(potential, passage, samples[k].u, samples[k + 1], ROUGH)
-        samples[k] = other if other.logarithm < samples[k].logarithm else samples[k]
-    return True
-
-
-@routine
-def _fate(potential: Potential, passage: Passage, sample: Sample) -> tuple[bool, bool]:
-    """Whether the bounce arrives, and whether quantum tunnelling is faster by its exponent."""
-    T, thermal = np.full(1, temperature(passage.T_c, sample.u)), sample.solution
-    false = states_at(potential, passage.before, T).fields[0]
-    edges, values = thermal.profile
-    reached = descended(potential, T[0], false + values[0, 0])
-    arrives = holds(potential, passage.after, T, reached.reshape(1, -1))[0]
-    for node in range(len(values) * DEGREE):
-        e, k = divmod(node, DEGREE)
-        if norm(values[e, k]) < norm(values[0, 0]) / 2:
-            # S_4/S_3 is two to four radii, so the O(4) bounce only wins for bubbles below 1/T.
-            if (edges[e] + (edges[e + 1] - edges[e]) * (NODES[k] + 1) / 2) * T[0] > 2:
-                return arrives, False
-            break
-    true = states_at(potential, passage.after, T).fields[0]
-    quantum = bounce(potential, Landscape(T[0], false, 4), true, thermal, ROUGH)
-    return arrives, quantum.action < thermal.action / T[0]
+        search.run(rows := search.restart_on_lower_paths(rows))
+    status, table, view = search.status(), search.table, search.outlook
+    coldest = np.fmax.reduce(table.u, axis=1)
+    curves, error = Curves.none(len(every)), np.full(len(every), np.nan)
+    is_exact = (status == Status.OK) & search.matters
+    if len(rows := np.flatnonzero(~is_exact & np.isfinite(coldest))):
+        put(
+            curves,
+            rows,
+            rough_curves(take(table, rows), table.u[rows, 0], coldest[rows], GRID_POINTS),
+        )
+    if len(rows := np.flatnonzero(is_exact)):
+        progress.report("Bounces near percolation")
+        starts = search.pool[search.start[rows].ravel()]
+        exact, error[rows] = exact_curves(
+            passages[rows], take(table, rows), starts, view.start[rows], view.end[rows]
+        )
+        put(curves, rows, exact)
+        status[rows[np.isnan(error[rows])]], coldest[rows] = Status.NOT_CONVERGED, view.end[rows]
+    is_quiet = np.logical_and.accumulate(search.rates < _STIRRING, axis=1)
+    quiet_until = passages.temperature(np.where(is_quiet, table.u, -np.inf).max(1))
+    T_last = passages.temperature(np.nan_to_num(coldest, nan=-np.inf))
+    column = search.nearest(every, view.middle)
+    cooled = Cooled(status, T_last, quiet_until, error, view.is_finished, table.u[every, column])
+    return cooled, curves, search.pool[search.start[every, column]]

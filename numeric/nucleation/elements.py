@@ -1,124 +1,151 @@
-"""A radial profile on spectral elements, and the action's derivatives by its values."""
+"""Radial profiles on spectral elements.
+
+A profile phi(r) is a polynomial on each element, given by its values at Lobatto nodes, and is
+continuous across the edges. Integrals use Gauss points. The profiles of many bounces lie side by
+side in the same arrays, whose last axis counts the elements.
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..arrays import Array
+from ..arrays import Array, applied
+from ..records import sort_key, spans
 
 DEGREE = 8
-NODES = np.array([-1, *legendre.legroots(legendre.legder([0] * DEGREE + [1])), 1])
-POINTS, WEIGHTS = legendre.leggauss(DEGREE + 4)
-TO_SERIES = np.linalg.inv(legendre.legvander(NODES, DEGREE))
-VALUES = legendre.legvander(POINTS, DEGREE) @ TO_SERIES
-SLOPES = legendre.legvander(POINTS, DEGREE - 1) @ legendre.legder(TO_SERIES)
-_PAIRS = VALUES[:, :, None] * VALUES[:, None, :]
-_SLOPE_PAIRS = SLOPES[:, :, None] * SLOPES[:, None, :]
+# Places within an element, from 0 to 1.
+_LOBATTO = np.array([-1, *legendre.legroots(legendre.legder([0] * DEGREE + [1])), 1])
+_GAUSS, _GAUSS_WEIGHTS = legendre.leggauss(DEGREE + 4)
+NODES, POINTS, WEIGHTS = (_LOBATTO + 1) / 2, (_GAUSS + 1) / 2, _GAUSS_WEIGHTS / 2
+# From the values at the nodes to the coefficients of Legendre's polynomials.
+TO_SERIES = np.linalg.inv(legendre.legvander(_LOBATTO, DEGREE))
 
 
-class Profile(NamedTuple):
-    """`values` runs over elements, nodes and fields. It is counted from the false vacuum."""
-
-    edges: Array
-    values: Array
-
-    @property
-    def widths(self) -> Array:
-        return np.diff(self.edges)
-
-    def radii(self, places: Array = NODES) -> Array:
-        return self.edges[:-1, None] + self.widths[:, None] * (places + 1) / 2
-
-    def at(self, radii: Array) -> Array:
-        """Zero beyond the last edge."""
-        element = np.clip(np.searchsorted(self.edges, radii) - 1, 0, len(self.values) - 1)
-        place = np.minimum(2 * (radii - self.edges[element]) / self.widths[element] - 1, 1.0)
-        weights = legendre.legvander(place, DEGREE) @ TO_SERIES
-        return np.einsum("...k,...kf->...f", weights, self.values[element])
-
-    def inside(self) -> Array:
-        """The fields at the points of the quadrature."""
-        return VALUES @ self.values
-
-    def dilation(self) -> Array:
-        """r times their slopes there."""
-        return (2 * self.radii(POINTS) / self.widths[:, None])[..., None] * (SLOPES @ self.values)
-
-    def measure(self, dimension: int) -> Array:
-        """The weights of those points, without the area of the unit sphere."""
-        return self.radii(POINTS) ** (dimension - 1) * WEIGHTS * self.widths[:, None] / 2
-
-    def gradient_energies(self, measure: Array) -> Array:
-        """Of each element."""
-        slopes = SLOPES @ self.values
-        return 2 * np.einsum("eq,eqf,eqf->e", measure, slopes, slopes) / self.widths**2
-
-    def unresolved(self, measure: Array) -> Array:
-        """The gradient energy in each element's two highest terms, which bounds its error."""
-        highest = TO_SERIES[-2:] @ self.values
-        return DEGREE**2 * (highest**2).sum(axis=(1, 2)) * measure.sum(1) / self.widths**2
+def values_at(places: Array) -> Array:
+    """The matrix that takes the values at the nodes to those at the places."""
+    return legendre.legvander(2 * places - 1, DEGREE) @ TO_SERIES
 
 
-def remeshed(profile: Profile, edges: Array) -> Profile:
-    values = profile.at(Profile(edges, profile.values).radii())
-    values[-1, -1], values[1:, 0] = 0.0, values[:-1, -1]
-    return Profile(edges, values)
+def slopes_at(places: Array) -> Array:
+    """The same for the slopes, on an element of width 1."""
+    return 2 * legendre.legvander(2 * places - 1, DEGREE - 1) @ legendre.legder(TO_SERIES)
 
 
-def stiffness(profile: Profile, measure: Array) -> Array:
-    """The second derivative of the gradient energy of one field, in each element."""
-    return np.tensordot(4 * measure / profile.widths[:, None] ** 2, _SLOPE_PAIRS, 1)
+VALUES, SLOPES = values_at(POINTS), slopes_at(POINTS)
+_HALVES = values_at(NODES / 2), values_at((1 + NODES) / 2)
 
 
-def tested(measure: Array, forces: Array) -> Array:
-    """The integral of a vector against each node's basis function."""
-    return VALUES.T @ (measure[..., None] * forces)
+@dataclass(frozen=True)
+class Profiles:
+    """`counts` holds the number of elements of each profile; one that was not found has none.
 
-
-class Curvature:
-    """The action's second derivative, with the inner nodes of each element eliminated.
-
-    `damping` adds that much of a positive operator, in which `mass2` weighs values against slopes.
+    An element starts at the radius `inner`. `values` runs over fields, nodes and elements, and is
+    counted from the false vacuum, so it is zero at a profile's last node.
     """
 
-    def __init__(
-        self, profile: Profile, measure: Array, hessian: Array, damping: float, mass2: float
-    ) -> None:
-        count, _, n = profile.values.shape
-        weighted = measure[..., None, None] * (hessian + damping * mass2 * np.eye(n))
-        blocks = np.tensordot(weighted, _PAIRS, (1, 0)).transpose(0, 3, 1, 4, 2)
-        blocks = (
-            blocks
-            + (1 + damping) * stiffness(profile, measure)[:, :, None, :, None] * np.eye(n)[:, None]
+    counts: Array
+    inner: Array
+    width: Array
+    values: Array
+
+    @classmethod
+    def none(cls, count: int, fields: int) -> Profiles:
+        return cls(
+            np.zeros(count, int), np.empty(0), np.empty(0), np.empty((fields, DEGREE + 1, 0))
         )
-        blocks = blocks.reshape(count, (DEGREE + 1) * n, -1)
-        self._ends = np.r_[:n, DEGREE * n : (DEGREE + 1) * n]
-        self._inner, self._coupling = blocks[:, n:-n, n:-n], blocks[:, n:-n, self._ends]
-        self._carried = np.linalg.solve(self._inner, self._coupling)
-        reduced = blocks[:, self._ends][:, :, self._ends] - self._coupling.mT @ self._carried
-        self._places = n * np.arange(count)[:, None] + np.arange(2 * n)
-        whole = np.zeros(((count + 1) * n,) * 2)
-        np.add.at(whole, (self._places[:, :, None], self._places[:, None, :]), reduced)
-        # The last edge is held at the false vacuum. Volumes differ by many orders, hence the scale.
-        self._scale = 1 / np.sqrt(abs(whole.diagonal()[:-n]))
-        self._outer, self._n = whole[:-n, :-n] * np.outer(self._scale, self._scale), n
 
-    def solve(self, *sources: Array) -> Array:
-        """Each source and each result has the shape of a profile's values."""
-        n, given = self._n, np.stack([each.reshape(len(each), -1) for each in sources], axis=-1)
-        inner = np.linalg.solve(self._inner, given[:, n:-n])
-        outer = np.zeros((len(self._outer) + n, len(sources)))
-        np.add.at(outer, self._places, given[:, self._ends] - self._coupling.mT @ inner)
-        scale = self._scale[:, None]
-        outer[:-n], outer[-n:] = scale * np.linalg.solve(self._outer, scale * outer[:-n]), 0.0
-        ends = outer[self._places]
-        whole = np.concatenate([ends[:, :n], inner - self._carried @ ends, ends[:, n:]], axis=1)
-        return np.moveaxis(whole, -1, 0).reshape(len(sources), *sources[0].shape)
+    @classmethod
+    def of_all(cls, parts: Sequence[Profiles]) -> Profiles:
+        columns = zip(*((p.counts, p.inner, p.width, p.values) for p in parts), strict=True)
+        return cls(*(np.concatenate(column, axis=-1) for column in columns))
 
-    def negative_modes(self) -> int:
-        """By Sylvester's law of inertia."""
-        inner = np.linalg.eigvalsh(self._inner) < 0
-        return int(inner.sum() + (np.linalg.eigvalsh(self._outer) < 0).sum())
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def __getitem__(self, index: Array) -> Profiles:
+        element, _ = spans(self.first[index], self.counts[index])
+        values = self.values.take(element, axis=-1)
+        return Profiles(self.counts[index], self.inner[element], self.width[element], values)
+
+    @cached_property
+    def owner(self) -> Array:
+        """The profile that each element belongs to."""
+        return np.repeat(np.arange(len(self.counts)), self.counts)
+
+    @cached_property
+    def last(self) -> Array:
+        return np.cumsum(self.counts) - 1
+
+    @cached_property
+    def first(self) -> Array:
+        return self.last - self.counts + 1
+
+    @property
+    def centre(self) -> Array:
+        """The fields at r = 0, by profile and field."""
+        return self.values[:, 0, self.first].T
+
+    def total(self, by_element: Array) -> Array:
+        """The sum over the elements of each profile."""
+        return np.bincount(self.owner, by_element, len(self.counts))
+
+    def radii(self, places: Array) -> Array:
+        """By place and element."""
+        return self.inner + self.width * places[:, None]
+
+    def stretched(self, factor: Array) -> Profiles:
+        """phi(r/factor), with a factor for each profile."""
+        by_element = factor[self.owner]
+        return Profiles(self.counts, self.inner * by_element, self.width * by_element, self.values)
+
+    def with_values(self, values: Array) -> Profiles:
+        return Profiles(self.counts, self.inner, self.width, values)
+
+    def at(self, profile: Array, r: Array) -> Array:
+        """The fields of these profiles at these radii, by field. They are zero past the last edge."""
+        keys = sort_key(self.owner, self.inner)
+        element = np.searchsorted(keys, sort_key(profile, r), "right") - 1
+        place = np.minimum((r - self.inner[element]) / self.width[element], 1.0)
+        return np.einsum("mk,fkm->fm", values_at(place), self.values[:, :, element])
+
+    def refined(self, is_split: Array, is_lengthened: Array) -> Profiles:
+        """The same functions, with some elements halved and some profiles given one more."""
+        pieces = 1 + is_split
+        pieces[self.last] += is_lengthened
+        source = np.repeat(np.arange(len(pieces)), pieces)
+        inner, width = self.inner[source], self.width[source]
+        values, start = self.values.take(source, axis=-1), np.cumsum(pieces) - pieces
+        added = (start + pieces - 1)[self.last[is_lengthened]]
+        inner[added], values[:, :, added] = inner[added] + width[added], 0.0
+        # The tail decays exponentially, so each element in it may be wider than the last.
+        width[added] *= 1.5
+        for half, matrix in enumerate(_HALVES):
+            element = start[is_split] + half
+            width[element] /= 2
+            inner[element] += half * width[element]
+            values[:, :, element] = applied(matrix, self.values[:, :, is_split])
+        return Profiles(self.total(pieces).astype(int), inner, width, values)._continuous()
+
+    def coarsened(self, is_merged: Array, is_shortened: Array) -> Profiles:
+        """With some elements merged into their inner neighbours, and some last ones dropped."""
+        is_kept = ~is_merged
+        is_kept[self.last[is_shortened]] = False
+        width = self.width + np.append(self.width[1:] * is_merged[1:], 0.0)
+        values, grown = self.values.copy(), np.flatnonzero(is_merged) - 1
+        radii = self.inner[grown] + width[grown] * NODES[:, None]
+        sampled = self.at(np.tile(self.owner[grown], len(NODES)), radii.ravel())
+        values[:, :, grown] = sampled.reshape(len(values), *radii.shape)
+        counts = self.total(is_kept).astype(int)
+        kept = Profiles(counts, self.inner[is_kept], width[is_kept], values[:, :, is_kept])
+        return kept._continuous()
+
+    def _continuous(self) -> Profiles:
+        """Give neighbours the very same value on their edge, and end in the false vacuum."""
+        self.values[:, -1, :-1] = self.values[:, 0, 1:]
+        self.values[:, -1, self.last] = 0.0
+        return self

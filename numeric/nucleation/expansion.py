@@ -1,80 +1,75 @@
-"""Bubbles in an expanding universe: how many there are, and how much false vacuum is left."""
+"""Bubbles in an expanding universe: how many there are, and how much false vacuum is left.
+
+The false phase keeps its entropy, so a^3 goes as T/w, and d ln a = -d ln T/(3 cs2). With the
+conformal time d eta = dt/a, bubbles that move at v_wall fill the volume fraction
+
+    I(t) = (4 pi/3) v_wall^3 int dt' Gamma(t') a(t')^3 [eta(t) - eta(t')]^3,
+
+overlaps included, and leave the share P = e^-I of false vacuum.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
-from ..history.traces import states_at
-from ..jit import routine
-from ..thermo.potential import Potential
-from .actions import Curve, Passage, hubble_rate, log_rate, temperature
-from .grid import integral, value_at
+from .curves import Curves
+from .grid import integral
+from .samples import ACTION, ENERGY, ENTHALPY, Passages, hubble_over_T, log_rate
 
+# The values of I at which 71% and 1% of false vacuum are left.
 PERCOLATED, FINISHED = -math.log(0.71), -math.log(0.01)
+# Interpolation across a kink can overshoot, so 1/cs2 is kept within these.
+_INVERSE_CS2 = (1.0, 1e3)
 
 
 class Expansion(NamedTuple):
-    """The false phase at the points of a curve. Nothing is taken to happen before the first.
+    """By passage and point of a curve. Nothing is taken to happen before the first point.
 
-    `depth` is I = -ln P for walls at the speed of light, and `per_hubble` the bubbles per Hubble
-    volume. `folds`, `births` and `growth` are the rates in u of ln a, of the comoving bubbles and
-    of the depth. Volumes are in units of the first Hubble volume.
+    `H` and the `volume` a^3 are in units of their first values.
     """
 
-    step: float
     T: Array
     H: Array
     cs2: Array
-    log_rate: Array
     volume: Array
+    # ln(Gamma/H^4).
+    log_rate: Array
+    # The rates in u of ln a, of the comoving number of bubbles, and of the next.
     folds: Array
     births: Array
-    growth: Array
+    filling: Array
+    # I for walls at the speed of light.
+    filled: Array
+    # int dt Gamma/H^3, the number of bubbles in a Hubble volume.
     per_hubble: Array
-    depth: Array
 
 
-@routine
-def _fluid(potential: Potential, passage: Passage, T: Array) -> tuple[Array, Array, Array]:
-    """w, e and cs2. Within a kink, where there may be no fluid, a neighbour's stand in."""
-    state = states_at(potential, passage.before, T)
-    w, e, cs2 = state.w, state.w - state.p - passage.vacuum, state.w / (state.w_slope - state.w)
-    known = 0
-    while known + 1 < len(T) and not 0 < cs2[known] < 1:
-        known += 1
-    for k in range(len(T)):
-        if 0 < cs2[k] < 1:
-            known = k
-        else:
-            ratio = (T[k] / T[known]) ** (1 + 1 / cs2[known])
-            w[k], cs2[k] = ratio * w[known], cs2[known]
-            e[k] = e[known] + (w[k] - w[known]) / (1 + cs2[k])
-    return w, e, cs2
-
-
-@routine
-def expansion_along(potential: Potential, passage: Passage, curve: Curve) -> Expansion:
-    T, step = temperature(passage.T_c, curve.u), (curve.u[-1] - curve.u[0]) / (len(curve.u) - 1)
-    w, e, cs2 = _fluid(potential, passage, T)
-    H = hubble_rate(e, passage.planck_mass)
-    exponent = log_rate(T, H, curve.logarithm)
-    volume, folds = T / w * (w[0] / T[0]), (1 - T / passage.T_c) / (3 * cs2)
-    per_fold = np.exp(exponent) * folds
-    births, conformal = per_fold * volume * (H / H[0]) ** 3, folds * H[0] / (H * np.cbrt(volume))
-    # The cube of a bubble's radius under the integral is three more integrals.
-    growth = 8 * math.pi * births
+def expansion_along(
+    passages: Passages, curves: Curves, integrated: Callable[[Array, Array], Array] = integral
+) -> Expansion:
+    step = (curves.u[:, -1] - curves.u[:, 0]) / (curves.u.shape[1] - 1)
+    T, cooling = passages.temperature(curves.u), 1 / (1 + np.exp(-curves.u))
+    inverse_cs2 = np.clip(3 - curves.slopes[:, ENTHALPY] / cooling, *_INVERSE_CS2)
+    log_hubble = hubble_over_T(curves.values[:, ENERGY], T, passages.planck_mass)
+    exponent = log_rate(curves.values[:, ACTION], log_hubble)
+    H = np.exp(log_hubble - log_hubble[:, :1]) * (T / T[:, :1])
+    scale = np.exp((curves.values[:, ENTHALPY, :1] - curves.values[:, ENTHALPY]) / 3) * (
+        T[:, :1] / T
+    )
+    folds = cooling * inverse_cs2 / 3
+    per_fold, comoving = np.exp(exponent) * folds, scale * H
+    births, conformal = per_fold * comoving * comoving * comoving, folds / comoving
+    # The cube of a bubble's radius is 3! nested integrals over eta, and 3! 4 pi/3 = 8 pi.
+    filling = 8 * math.pi * births
     for _ in range(3):
-        growth = integral(growth, step) * conformal
-    per_hubble, depth = integral(per_fold, step), integral(growth, step)
-    return Expansion(step, T, H, cs2, exponent, volume, folds, births, growth, per_hubble, depth)
-
-
-@routine
-def spacing(expansion: Expansion, born: Array, place: float, until: float) -> float:
-    """H n^(-1/3) at a place, for the bubbles that are `born` until another."""
-    density = value_at(born, until) / value_at(expansion.volume, place)
-    return value_at(expansion.H, place) / expansion.H[0] / np.cbrt(density)
+        filling = integrated(filling, step) * conformal
+    filled, per_hubble = integrated(filling, step), integrated(per_fold, step)
+    volume = scale * scale * scale
+    return Expansion(
+        T, H, 1 / inverse_cs2, volume, exponent, folds, births, filling, filled, per_hubble
+    )

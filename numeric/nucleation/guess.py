@@ -1,169 +1,165 @@
-"""A first profile: the best of a family of walls along a path between the two vacua."""
+"""A first profile: the best of a family of walls along a path between the two vacua.
+
+A path is the parabola phi(s) = false + s [end + 4 (1 - s) bulge], for s from 0 to 1. A wall is
+s(r) = centre (1 + 2 e^-R)/(1 + e^(r-R) + e^(-r-R)). Its potential energy is linear in the values of
+F along the path, so one product with a fixed matrix gives those of the whole family.
+"""
 
 from __future__ import annotations
 
-import math
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import EPSILON, Array, Number
-from ..jit import in_place_of, kernel, routine
+from ..arrays import EPSILON, Array, applied, length
+from ..records import take
 from ..thermo.potential import Potential
-from ..thermo.single import assign, dot, free_energies, norm
-from .elements import NODES, Profile
-from .newton import Landscape, reduced_action, virial_scale
+from .action import Sites, reduced_action, virial_stretch
+from .elements import NODES, Profiles
 
-# How far along the path. Under strong supercooling the barrier lies very near its start.
-_SHARES = np.unique([0, *np.geomspace(1e-14, 0.05, 150), *np.linspace(0.05, 1, 120)])
-_PER_SHARE = 1 / np.diff(_SHARES)
-_CENTRES = np.unique([*np.geomspace(1e-13, 0.3, 70), *np.linspace(0.3, 1, 12)])
-# In units of the wall's thickness. The thin walls, after the first few, span the whole path.
-_RADII = np.array([0, 1, 2, 3.2, 5, *np.geomspace(7, 1e7, 70)])
-_THICK = 8
-_EDGES = np.array([-24, -14, -8, -4, -1.8, 0, 1.8, 4, 7, 11, 16, 23, 32])
+# Where F is sampled along a path. Under strong supercooling the barrier lies very near its start.
+_SHARES = np.concatenate([[0], np.geomspace(1e-14, 0.04, 36), np.linspace(0.07, 1, 27)])
+# In units of a wall's thickness. Thick walls may have any centre, and thin ones span the path.
+_THICK_RADII, _THIN_RADII = np.array([0, 1.3, 2.6, 4.5, 7]), np.geomspace(2, 1e7, 80)
+# The first mesh, counted from the wall, in the same unit.
+_EDGES = np.array([-20, -9, -3, 0, 3, 7, 13, 22])
+# The middle of a path is off the straight line by these shares of its length.
+_BULGES = np.array([-0.42, -0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.42])
+# The two that are relaxed if the likeliest lead nowhere.
+_LAST_RESORT = np.abs(_BULGES) == 0.3
+# A difference of F counts once it exceeds its rounding by this factor.
+_CLEAR = 100
 
 
-@kernel
-def _wall(r: Number, radius: Number) -> Number:
+class Paths(NamedTuple):
+    """`site` says whose path it is."""
+
+    site: Array
+    end: Array
+    bulge: Array
+
+
+def trial_paths(potential: Potential, sites: Sites) -> Paths:
+    """To the nearest image of the true vacuum and to its mirror image, each with all bulges."""
+    false, n = sites.false, potential.field_count
+    nearest = np.where(potential.even, np.copysign(sites.true, false + 0.0), sites.true)
+    site, targets = np.arange(len(false)), nearest
+    if potential.is_even and not all(potential.even):
+        mirror = np.where(potential.even, nearest, -nearest)
+        odd_part = np.where(potential.even, 0.0, [false, nearest])
+        has_mirror = np.flatnonzero((length(odd_part) > 0).all(0))
+        site, targets = np.append(site, has_mirror), np.vstack([nearest, mirror[has_mirror]])
+    end = targets - false[site]
+    if n == 1:
+        return Paths(site, end, 0 * end)
+
+    def across(direction: Array) -> Array:
+        """The unit vector along its part that is perpendicular to the path, or zero."""
+        part = direction - end * (np.einsum("mi,mi->m", direction, end) / length(end) ** 2)[:, None]
+        return np.where(length(part) > 1e-9 * length(direction), part.T / length(part), 0.0).T
+
+    # Away from the origin, and a little along no axis, so as to leave every symmetric plane.
+    askew = across(np.broadcast_to(np.sqrt(np.arange(2, n + 2)), end.shape))
+    sideways = length(end)[:, None] * across(across(false[site] + end / 2) + askew / 10)
+    bulge = (sideways[:, None] * _BULGES[:, None]).reshape(-1, n)
+    return Paths(site.repeat(len(_BULGES)), end.repeat(len(_BULGES), axis=0), bulge)
+
+
+def promising(estimates: Array) -> tuple[Array, Array]:
+    """Of paths in several fields: those that beat their neighbours in bulge, and a last resort."""
+    rows = estimates.reshape(-1, len(_BULGES))
+    padded = np.pad(rows, ((0, 0), (1, 1)), constant_values=np.inf)
+    is_best = (rows < padded[:, :-2]) & (rows <= padded[:, 2:])
+    return is_best.ravel(), (_LAST_RESORT & ~is_best).ravel()
+
+
+def _wall(r: Array, radius: Array) -> Array:
     """Even in r, and 1 at the centre."""
     return (1 + 2 * np.exp(-radius)) / (1 + np.exp(r - radius) + np.exp(-r - radius))
 
 
-def _family(points: int) -> tuple[Array, Array, Array]:
-    """Each wall's heights from its centre out, and their weights in three and four dimensions.
+class _Family(NamedTuple):
+    """By wall. `weights` turns [F - F_false]/s^2 at the `_SHARES` into V/centre^2.
 
-    Last come the moments of the height, from 0 to 2, in its gradient energy.
+    `moments` holds K/centre^2 for a path whose squared tangent is 1, s or s^2.
     """
-    radius, dimension = _RADII[:, None], np.array([3, 4])[:, None, None]
+
+    centre: Array
+    radius: Array
+    weights: Array
+    moments: Array
+
+
+@cache
+def _family(dimension: int) -> _Family:
+    centres = np.concatenate([_SHARES[1:37], _SHARES[37::2]])
+    centre = np.append(centres.repeat(len(_THICK_RADII)), np.ones(len(_THIN_RADII)))[:, None]
+    radius = np.append(np.tile(_THICK_RADII, len(centres)), _THIN_RADII)[:, None]
+    # The midpoint rule through the wall. Inside it the height is 1, and outside 0.
     start = np.maximum(radius - 14, 0)
-    step = (radius + 16 - start) / points
-    r = start + step * (np.arange(points) + 0.5)
+    step = (radius + 16 - start) / 60
+    r = start + step * (np.arange(60) + 0.5)
     height, measure = _wall(r, radius), r ** (dimension - 1) * step
     slope = (_wall(r + 1e-3, radius) - _wall(r - 1e-3, radius)) / 2e-3
-    moments = np.stack([(measure * slope**2 * height**n).sum(2) / 2 for n in range(3)], axis=2)
-    weights = np.concatenate([start**dimension / dimension, measure * height**2], axis=2)
-    return np.column_stack([np.ones(len(r)), height]), weights, moments
+    moments = np.array([(measure * slope**2 * (centre * height) ** k).sum(1) / 2 for k in range(3)])
+    volumes = np.hstack([start**dimension / dimension, measure * height**2])
+    place = np.interp(np.hstack([centre, centre * height]), _SHARES, np.arange(len(_SHARES)))
+    below = np.minimum(place.astype(int), len(_SHARES) - 2)
+    weights, wall = np.zeros((len(r), len(_SHARES))), np.arange(len(r))[:, None]
+    np.add.at(weights, (wall, below), volumes * (below + 1 - place))
+    np.add.at(weights, (wall, below + 1), volumes * (place - below))
+    return _Family(centre[:, 0], radius[:, 0], weights, moments.T)
 
 
-_HEIGHTS, _WEIGHTS, _MOMENTS = _family(61)
+def _along(paths: Paths, shares: Array) -> Array:
+    """The offsets from the false vacuum. `shares` has the paths on its last axis."""
+    return shares[..., None] * (paths.end + 4 * (1 - shares[..., None]) * paths.bulge)
 
 
-def _energies(reduced: Array, centre: float, walls: int, dimension: int) -> Array:
-    """The potential energies of the first few walls, over the square of the `centre`."""
-    values = np.interp(centre * _HEIGHTS[:walls], _SHARES, reduced)
-    return (_WEIGHTS[dimension - 3, :walls] * values).sum(1)
+def _height_over_share2(potential: Potential, sites: Sites, paths: Paths) -> Array:
+    """[F - F_false]/s^2 by share and path, which is smooth enough to interpolate down to s = 0."""
+    shares = _SHARES[:, None]
+    fields = sites.false + _along(paths, shares)
+    at = potential.derivatives(sites.point, sites.T, fields, static=True)
+    height = at.own[0] - at.own[0, 0]
+    rounding = np.maximum(EPSILON * abs(at.own[0, 0]), abs(height[_SHARES < 1e-12]).max(0))
+    is_clear = np.logical_or.accumulate(abs(height) > _CLEAR * rounding)
+    # Where the difference is only rounding, Taylor's formula with the curvature takes its place.
+    tangent = paths.end + 4 * paths.bulge
+    curvature = np.einsum("mi,ijsm,mj->sm", tangent, at.hessian, tangent)
+    return np.where(is_clear, height / shares**2, curvature[0] / 3 + curvature / 6)
 
 
-@in_place_of(_energies)
-def _energies_in_loops(reduced: Array, centre: float, walls: int, dimension: int) -> Array:
-    found, top = np.zeros(walls), len(_SHARES) - 2
-    while _SHARES[top] > centre:
-        top -= 1
-    for wall in range(walls):
-        k, total = top, 0.0
-        for q in range(_HEIGHTS.shape[1]):
-            share = centre * _HEIGHTS[wall, q]
-            while _SHARES[k] > share:
-                k -= 1
-            part = (share - _SHARES[k]) * _PER_SHARE[k]
-            value = reduced[k] + part * (reduced[k + 1] - reduced[k])
-            total += _WEIGHTS[dimension - 3, wall, q] * value
-        found[wall] = total
-    return found
+def first_profiles(
+    potential: Potential, sites: Sites, paths: Paths, dimension: int
+) -> tuple[Profiles, Array]:
+    """One for each path, and its reduced action. If no wall gains any energy, that is infinite."""
+    family, height = (
+        _family(dimension),
+        _height_over_share2(potential, take(sites, paths.site), paths),
+    )
+    # A wall that stops short of a place where F has no value must not feel it.
+    is_lacking = ~np.isfinite(height)
+    V = applied(family.weights, np.where(is_lacking, 0.0, height))
+    V[family.centre[:, None] >= np.where(is_lacking, _SHARES[:, None], np.inf).min(0)] = np.nan
+    start, turn = paths.end + 4 * paths.bulge, -8 * paths.bulge
+    tangent2 = [(start * start).sum(1), 2 * (start * turn).sum(1), (turn * turn).sum(1)]
+    K = family.moments @ tangent2
+    actions = np.where(V < 0, family.centre[:, None] ** 2 * reduced_action(K, V, dimension), np.inf)
+    best, every = actions.argmin(0), np.arange(len(paths.site))
+    thickness = virial_stretch(K[best, every], V[best, every], dimension)
 
-
-@routine
-def paths(potential: Potential, false: Array, true: Array) -> list[tuple[Array, Array]]:
-    """To the nearest image of the true vacuum and to its mirror image; straight and bent.
-
-    Each is a parabola from 0 to its first vector, whose middle is off the line by its second.
-    """
-    n, nearest, has_image = len(false), true.copy(), False
-    for f in range(n):
-        if potential.even[f]:
-            nearest[f] = -abs(true[f]) if false[f] < 0 else abs(true[f])
-        else:
-            has_image = potential.is_even and norm(false) > 0
-    found = []
-    for image in range(2 if has_image else 1):
-        end, across = np.empty(n), np.empty(n)
-        for f in range(n):
-            end[f] = (-nearest[f] if image else nearest[f]) - false[f]
-            # Away from the origin, or else along no axis, to leave any symmetric plane.
-            across[f] = false[f] + end[f] / 2 if norm(false) else math.sqrt(f + 2)
-        found.append((end, np.zeros(n)))
-        along = dot(across, end) / dot(end, end)
-        for f in range(n):
-            across[f] -= along * end[f]
-        if n > 1 and norm(across) > 1e-9 * norm(false):
-            size = 0.3 * norm(end) / norm(across)
-            found.append((end, size * across))
-            found.append((end, -size * across))
-    return found
-
-
-@routine
-def _along(start: Array, end: Array, bulge: Array, shares: Array) -> Array:
-    fields = np.empty((len(shares), len(end)))
-    for f in range(len(end)):
-        assign(fields[:, f], start[f] + shares * (end[f] + 4 * (1 - shares) * bulge[f]))
-    return fields
-
-
-@routine
-def _reduced(table: Array) -> Array:
-    """Over the square, the potential is smooth enough to be interpolated to any small field."""
-    reduced, rounding, is_clear = np.empty(len(table)), EPSILON * abs(table[0]), False
-    for k in range(1, len(table)):
-        height = table[k] - table[0]
-        if _SHARES[k] < 1e-12:
-            rounding = max(rounding, abs(height))
-        is_clear = is_clear or abs(height) > 2e4 * rounding
-        reduced[k] = (height if is_clear else abs(height)) / _SHARES[k] ** 2
-    reduced[0] = reduced[1]
-    return reduced
-
-
-@routine
-def first_profile(potential: Potential, landscape: Landscape, end: Array, bulge: Array) -> Profile:
-    """Its edges are NaN if no wall gains any energy."""
-    d, places = landscape.dimension, _along(landscape.false_vacuum, end, bulge, _SHARES)
-    reduced = _reduced(free_energies(potential, landscape.T, places))
-    # The squared tangent of the path is a polynomial in the share.
-    mixed, bent = dot(end, bulge), dot(bulge, bulge)
-    tangent = (dot(end, end) + 8 * mixed + 16 * bent, -16 * mixed - 64 * bent, 64 * bent)
-    least, best, k = math.inf, (1.0, 0.0, math.nan), 0
-    for centre in _CENTRES:
-        while _SHARES[k] < centre:
-            k += 1
-        if not reduced[k] < 0:
-            continue
-        energies = _energies(reduced, centre, len(_RADII) if centre == 1 else _THICK, d)
-        for wall in range(len(energies)):
-            if energies[wall] < 0:
-                m = _MOMENTS[d - 3, wall]
-                gradient = tangent[0] * m[0] + centre * (
-                    tangent[1] * m[1] + centre * tangent[2] * m[2]
-                )
-                action = centre**2 * reduced_action(gradient, energies[wall], d)
-                if action < least:
-                    least = action
-                    best = (centre, _RADII[wall], virial_scale(gradient, energies[wall], d))
-    return _walled(end, bulge, best[0], best[1], best[2])
-
-
-@routine
-def _walled(end: Array, bulge: Array, centre: float, radius: float, scale: float) -> Profile:
-    first = 0
-    while radius + _EDGES[first] <= 0.9:
-        first += 1
-    count = len(_EDGES) - first
-    edges, shares, inner = np.zeros(count + 1), np.empty((count, len(NODES))), 0.0
-    for e in range(count):
-        outer = radius + _EDGES[first + e]
-        for k in range(len(NODES)):
-            shares[e, k] = centre * _wall(inner + (outer - inner) * (NODES[k] + 1) / 2, radius)
-        edges[e + 1], inner = scale * outer, outer
-    shares[-1, -1] = 0.0
-    fields = _along(np.zeros(len(end)), end, bulge, shares.reshape(-1))
-    return Profile(edges, fields.reshape(count, len(NODES), len(end)))
+    radius = family.radius[best]
+    # An edge too close to the centre would make a needlessly small element.
+    is_edge = (radius[:, None] + _EDGES > 1.5) & np.isfinite(thickness)[:, None]
+    path, edge = np.nonzero(is_edge)
+    outer = radius[path] + _EDGES[edge]
+    inner = np.where(edge == is_edge.argmax(1)[path], 0.0, np.roll(outer, 1))
+    shares = family.centre[best][path] * _wall(
+        inner + (outer - inner) * NODES[:, None], radius[path]
+    )
+    shares[-1, edge == len(_EDGES) - 1] = 0.0
+    values = np.ascontiguousarray(_along(take(paths, path), shares).transpose(2, 0, 1))
+    profiles = Profiles(is_edge.sum(1), inner, outer - inner, values)
+    return profiles.stretched(thickness), actions[best, every]

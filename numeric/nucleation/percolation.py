@@ -1,97 +1,86 @@
-"""What becomes of one step for a given wall speed, once its action is known."""
+"""What becomes of a step for a given wall speed, once its action is known."""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
-from ..history.traces import Trace, states_at
-from ..jit import routine
+from ..records import best_of_each
+from ..roots import bracketed_roots
 from ..status import Status
-from ..thermo.potential import Potential
-from ..thermo.single import narrowed
-from .actions import Curve, Passage, temperature
-from .expansion import FINISHED, PERCOLATED, expansion_along, spacing
-from .grid import integral, reaching, value_at
-
-_OK, _GROWS = int(Status.OK), int(Status.FALSE_VACUUM_GROWS)
-_TRAPPED, _INCOMPLETE = int(Status.TRAPPED), int(Status.INCOMPLETE)
+from ..thermo.traces import Traces
+from .curves import Curves
+from .expansion import FINISHED, PERCOLATED, expansion_along
+from .grid import first_crossing, integral, value_at
+from .samples import ACTION, Passages
 
 
 class Percolation(NamedTuple):
-    """What is never reached is NaN.
+    """For each passage, under the names of the manual. What is never reached is NaN."""
 
-    `symmetric` and `broken` hold the fields at `T_p`. `left` is the share of false vacuum at each
-    point of the curve.
-    """
-
-    status: int
-    T_n: float
-    T_p: float
-    T_f: float
-    T_reh: float
-    S3_over_T: float
-    beta_over_H: float
-    HR_star: float
-    HR_percolation: float
-    symmetric: Array
-    broken: Array
-    left: Array
+    status: Array
+    T_n: Array
+    T_p: Array
+    T_f: Array
+    S3_over_T: Array
+    beta_over_H: Array
+    HR_star: Array
+    HR_percolation: Array
+    # At each point of the curves: T, S_3/T, and the share of false vacuum.
+    history: Array
 
 
-@routine
-def percolation(potential: Potential, passage: Passage, curve: Curve, v_wall: float) -> Percolation:
-    universe, T_c, volume = expansion_along(potential, passage, curve), passage.T_c, v_wall**3
-    place = reaching(universe.depth, PERCOLATED / volume)
-    end = reaching(universe.depth, FINISHED / volume)
-    T_n = temperature(T_c, value_at(curve.u, reaching(universe.per_hubble, 1.0)))
-    T_p, T_f = temperature(T_c, value_at(curve.u, place)), temperature(T_c, value_at(curve.u, end))
-    left = np.exp(-volume * np.maximum(universe.depth, 0.0))
-    false = states_at(potential, passage.before, np.full(1, T_p))
-    true = states_at(potential, passage.after, np.full(1, T_p))
-    # The physical volume of the false vacuum must fall.
-    shrinks = volume * value_at(universe.growth, place) > 3 * value_at(universe.folds, place)
-    status, T_reh = _OK if shrinks else _GROWS, math.nan
-    if math.isnan(end):
-        status, place = _TRAPPED if math.isnan(T_n) else _INCOMPLETE, math.nan
-    else:
-        T_reh = _reheating(potential, passage.after, false.w[0] - false.p[0])
-    s, born = (
-        np.exp(value_at(curve.logarithm, place)),
-        integral(universe.births * left, universe.step),
+def percolation(passages: Passages, curves: Curves, v_wall: Array) -> Percolation:
+    universe, volume = expansion_along(passages, curves), v_wall**3
+    percolates = first_crossing(universe.filled, PERCOLATED / volume)
+    finishes = first_crossing(universe.filled, FINISHED / volume)
+    nucleates = first_crossing(universe.per_hubble, 1.0)
+    step = (curves.u[:, -1] - curves.u[:, 0]) / (curves.u.shape[1] - 1)
+    u_n, u_p, u_f = (curves.u[:, 0] + step * place for place in (nucleates, percolates, finishes))
+    # The physical volume of the false vacuum, a^3 e^-I, must fall.
+    shrinks = volume * value_at(universe.filling, percolates) > 3 * value_at(
+        universe.folds, percolates
     )
+    status = np.select(
+        [np.isnan(finishes) & np.isnan(nucleates), np.isnan(finishes), shrinks],
+        [Status.TRAPPED, Status.INCOMPLETE, Status.OK],
+        Status.FALSE_VACUUM_GROWS,
+    )
+    place = np.where(np.isnan(finishes), np.nan, percolates)
+    s = np.exp(value_at(curves.values[:, ACTION], place))
+    # beta = -ds/dt, with dT/dt = -3 cs2 H T.
+    slope_in_log_T = -s * value_at(curves.slopes[:, ACTION], place) * (1 + np.exp(-u_p))
+    left = np.exp(-volume[:, None] * np.maximum(universe.filled, 0.0))
+    born = integral(universe.births * left, step)
+    comoving = value_at(universe.H, place) * np.cbrt(value_at(universe.volume, place))
     return Percolation(
         status,
-        T_n,
-        T_p,
-        T_f,
-        T_reh,
+        *(passages.temperature(u) for u in (u_n, u_p, u_f)),
         s,
-        -3 * value_at(universe.cs2, place) * s * value_at(curve.slope, place) / (1 - T_p / T_c),
-        spacing(universe, born, place, end),
-        spacing(universe, born, place, place),
-        false.fields[0],
-        true.fields[0],
-        left,
+        3 * value_at(universe.cs2, place) * slope_in_log_T,
+        # H n^(-1/3) at T_p, for the bubbles that are born in false vacuum until T_f or T_p.
+        *(comoving / np.cbrt(value_at(born, until)) for until in (finishes, place)),
+        np.stack([universe.T, np.exp(curves.values[:, ACTION]), left], axis=1),
     )
 
 
-@routine
-def _reheating(potential: Potential, after: Trace, energy: float) -> float:
-    """The temperature at which the new phase holds that energy, if it exists there."""
-    nodes = states_at(potential, after, after.T)
-    for k in range(len(after.T) - 1, 0, -1):
-        if nodes.w[k - 1] - nodes.p[k - 1] < energy <= nodes.w[k] - nodes.p[k]:
-            low, high = after.T[k - 1], after.T[k]
-            T = (low + high) / 2
-            for _ in range(60):
-                state, last = states_at(potential, after, np.full(1, T)), T
-                excess, slope = state.w[0] - state.p[0] - energy, state.w_slope[0] - state.w[0]
-                T, low, high = narrowed(T, excess, slope / T, low, high)
-                if abs(T - last) <= 1e-13 * T:
-                    break
-            return T
-    return math.nan
+def reheating_temperature(after: Traces, energy: Array) -> Array:
+    """The highest T at which each new phase has that energy density, or NaN if it has at none."""
+    node, trace = after.nodes_between(after.low, 2 * after.high)
+    nodes, e = after.nodes.T, after.states.e
+    is_bracket = (e[node - 1] < energy[trace]) & (energy[trace] <= e[node])
+    node, trace = node[is_bracket], trace[is_bracket]
+    highest = best_of_each(trace, nodes[node])
+    node, trace = node[highest], trace[highest]
+
+    def excess(index: Array, T: Array) -> tuple[Array, Array]:
+        state = after[trace[index]].near(T)
+        return state.e - energy[trace[index]], (state.w_slope - state.w) / T
+
+    share = (energy[trace] - e[node - 1]) / (e[node] - e[node - 1])
+    guess = nodes[node - 1] + share * (nodes[node] - nodes[node - 1])
+    T_reh = np.full(len(energy), np.nan)
+    T_reh[trace] = bracketed_roots(excess, nodes[node - 1], nodes[node], guess)
+    return T_reh

@@ -1,151 +1,252 @@
-"""The steps that the universe really takes: of competing phases, the first to percolate wins."""
+"""The steps that the universe really takes, from the hottest phase to the one that it ends in.
+
+Every deeper phase competes, and the first to percolate wins. A phase that turns continuously into
+another needs no bubbles for that, so the two count as one here.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Generator
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..history.branches import Branch
-from ..history.steps import ThermalHistory
-from ..history.traces import pressures
+from ..arrays import Array, quiet
+from ..history.steps import NO_PHASE
+from ..history.thermal_history import ThermalHistories
+from ..history.tracing import extended, pairings
+from ..records import concatenate, put, starts_group, take
 from ..status import Status
-from .actions import Passage, temperature
-from .cooling import Cooled, cooled
-from .percolation import Percolation, percolation
+from ..thermo.critical import critical_temperature
+from ..thermo.traces import Pieces, Traces
+from .outcome import Outcomes, WallRule, outcomes_of
+from .samples import Passages
 
-_FIRST_SPEED, _MOST_ROUNDS = 0.6, 20
-
-
-class Completed(NamedTuple):
-    """A step that was followed to its end, be that percolation or not."""
-
-    found: Percolation
-    cooling: Cooled
-    T_c: float
-    v_wall: float
-    before: Branch
-    after: Branch
-
-    @property
-    def curves(self) -> tuple[Array, Array, Array]:
-        """Temperatures, and S_3/T and the share of false vacuum at each."""
-        curve = self.cooling.curve
-        return temperature(self.T_c, curve.u), np.exp(curve.logarithm), self.found.left
-
-
-class Fault(NamedTuple):
-    """It arose near `T`, and matters below `quiet_until`. `taken` counts the steps before it."""
-
-    status: Status
-    T: float = math.nan
-    quiet_until: float = math.nan
-    is_of_wall: bool = False
-    taken: int = 0
-    is_at_spinodal: bool = False
+MOST_STEPS = 12
+# While the rate still rises, the phases are followed further, down to this share of T_c.
+_FURTHEST = 1e-12
+_PHYSICAL = (
+    Status.OK,
+    Status.FALSE_VACUUM_GROWS,
+    Status.TOO_WEAK,
+    Status.TRAPPED,
+    Status.INCOMPLETE,
+)
 
 
 class Conditions(NamedTuple):
-    """`v_wall` is NaN if it depends on T_p. `vacuum` is taken off the energy density."""
+    """For each universe: whose history it has, and its `v_wall`, or NaN if the `rule` gives that.
 
-    v_wall: float
+    The rule is asked by universe. `vacuum` is taken off the energy density.
+    """
+
+    point: Array
+    v_wall: Array
+    vacuum: Array
+    rule: WallRule
     planck_mass: float
-    vacuum: float
+    # Whether the user has set the lowest temperature.
+    has_floor: bool
 
 
-# For a wall that depends on T_p, a search yields each percolation. It is sent the speed there, or
-# why there is none, so that many points can have their walls solved together.
-_Result = TypeVar("_Result")
-Search = Generator[Percolation, float | Status, _Result]
+class Routes(NamedTuple):
+    """Of a step: its `universe`, its `number` from 1, and the lineages that it connects."""
+
+    universe: Array
+    number: Array
+    before: Array
+    after: Array
 
 
-def first_order_step(
-    history: ThermalHistory, number: int, conditions: Conditions
-) -> Search[Completed | Fault]:
-    """The step with that number, from 1; or an earlier one, if that does not complete."""
-    branches, below, taken = history.branches, math.inf, 0
-    here = branches[0] if branches else None
-    for _ in range(2 * len(branches)):
-        assert here
-        merges = [(T, b) for b in branches if (T := here.second_order(b)) and below > T]
-        best = yield from _winner(history, here, below, conditions)
-        if isinstance(best, Fault):
-            return best
-        if best and best.found.T_f > 0:
-            if (taken := taken + 1) == number:
-                return best
-            here, below = best.after, best.found.T_f
-        elif merges:
-            below, here = merges[0]
-        elif best:
-            return best
-        else:
+@dataclass(frozen=True)
+class Sequences:
+    """Each universe's steps. Its last may be one that did not complete.
+
+    `final` is the lineage that each ends in, and `final_status` says why it goes no further.
+    """
+
+    lineages: Traces
+    routes: Routes
+    outcomes: Outcomes
+    completed: Array
+    final: Array
+    final_status: Array
+
+    def step(self, number: int) -> tuple[Outcomes, Routes]:
+        """That step of each universe; or the earlier one that stopped it; or NO_FIRST_ORDER_STEP."""
+        count, fields = len(self.final), self.outcomes.symmetric.shape[1]
+        outcomes = Outcomes.none(count, fields, Status.NO_FIRST_ORDER_STEP)
+        routes = Routes(np.arange(count), *np.full((3, count), NO_PHASE))
+        is_stop = ~self.outcomes.is_complete & (self.routes.number < number)
+        chosen = np.flatnonzero((self.routes.number == number) | is_stop)
+        put(outcomes, self.routes.universe[chosen], take(self.outcomes, chosen))
+        put(routes, self.routes.universe[chosen], take(self.routes, chosen))
+        return outcomes, routes
+
+    @property
+    def final_fields(self) -> Array:
+        """At the lowest temperature, or NaN where a failure leaves the phase unknown."""
+        fields = np.full((len(self.final), self.outcomes.symmetric.shape[1]), np.nan)
+        is_known = np.isin(self.final_status, (*_PHYSICAL, Status.BELOW_RANGE))
+        fields[is_known] = self.lineages[self.final[is_known]].coldest.fields
+        return fields
+
+
+def lineages_of(histories: ThermalHistories) -> tuple[Traces, Array]:
+    """Each phase joined with those that it turns into; and each point's first, or NO_PHASE."""
+    phases, successor = histories.phases, histories.successor
+    heads = np.setdiff1d(np.arange(len(phases)), successor)
+    into, member, high = np.arange(len(heads)), heads, np.full(len(heads), np.inf)
+    pieces = [Pieces(into, member, np.zeros(len(into)), high)]
+    while (goes_on := successor[member] != NO_PHASE).any():
+        high = np.nextafter(phases.low[member[goes_on]], 0)
+        into, member = into[goes_on], successor[member[goes_on]]
+        pieces.append(Pieces(into, member, np.zeros(len(into)), high))
+    first = histories.first_phase
+    lineages = phases.spliced(concatenate(pieces)) if len(pieces) > 1 else phases
+    return lineages, np.where(first == NO_PHASE, NO_PHASE, np.searchsorted(heads, first))
+
+
+class _Cosmos:
+    """The lineages of all points, and where each universe has got to."""
+
+    def __init__(self, histories: ThermalHistories, conditions: Conditions) -> None:
+        self.potential, self.conditions = histories.potential, conditions
+        self.lineages, first = lineages_of(histories)
+        self.current, self.T_entry = first[conditions.point], np.full(len(conditions.point), np.inf)
+
+    def rivals(self, universes: Array) -> tuple[Array, Array, Array]:
+        """Each phase that becomes deeper than a universe's own: the universe, the phase and T_c.
+
+        They are sorted by universe, and then by falling T_c.
+        """
+        item, after = pairings(self.conditions.point[universes], self.lineages)
+        is_other = after != self.current[universes[item]]
+        universe, after = universes[item[is_other]], after[is_other]
+        false, true, entry = (
+            self.lineages[self.current[universe]],
+            self.lineages[after],
+            self.T_entry[universe],
+        )
+        T_c, _ = critical_temperature(false, true, np.zeros(len(after)), entry)
+        # A phase that is already deeper on entry had its critical temperature further up.
+        if len(late := np.flatnonzero(T_c >= entry)):
+            top = np.minimum(false.high, true.high)[late]
+            crossing, _ = critical_temperature(
+                true[late], false[late], entry[late], top, on_heating=True
+            )
+            T_c[late] = np.where(np.isnan(crossing), top, crossing)
+        order = np.lexsort((-T_c, universe))
+        order = order[np.isfinite(T_c[order])]
+        return universe[order], after[order], T_c[order]
+
+    def outcomes(self, universe: Array, after: Array, T_c: Array, T_overtaken: Array) -> Outcomes:
+        """Of these steps, each by itself."""
+        conditions, before = self.conditions, self.current[universe]
+
+        def attempted(rows: Array) -> Outcomes:
+            own = universe[rows]
+            passages = Passages(
+                self.potential, conditions.planck_mass, self.lineages[before[rows]],
+                self.lineages[after[rows]], T_c[rows], self.T_entry[own], T_overtaken[rows],
+                conditions.vacuum[own],
+            )  # fmt: skip
+            return outcomes_of(
+                passages,
+                conditions.v_wall[own],
+                lambda index, pair: conditions.rule(own[index], pair),
+            )
+
+        found = attempted(np.arange(len(universe)))
+        short = np.flatnonzero(found.status == Status.BELOW_RANGE)
+        if len(short) and not conditions.has_floor:
+            floor = np.full(len(conditions.point), np.inf)
+            np.minimum.at(floor, conditions.point[universe[short]], _FURTHEST * T_c[short])
+            self.lineages = extended(self.potential, self.lineages, floor[self.lineages.point])
+            further = attempted(short)
+            # What stops the search now is our own floor, or a formula that has no value below.
+            is_at_floor = further.T_last < 10 * _FURTHEST * further.T_c
+            ending = np.where(is_at_floor, Status.TRAPPED, Status.NOT_EVALUABLE)
+            further.status[:] = np.where(
+                further.status == Status.BELOW_RANGE, ending, further.status
+            )
+            put(found, short, further)
+        return found
+
+    def next_steps(self, universes: Array) -> tuple[Array, Array, Outcomes]:
+        """For the universes that have a rival phase: which they are, the winner, and its outcome."""
+        universe, after, T_c = self.rivals(universes)
+        found = Outcomes.none(len(after), self.potential.field_count)
+        is_tried, T_overtaken = starts_group(universe), np.zeros(len(after))
+        if len(rows := np.flatnonzero(is_tried)):
+            put(
+                found,
+                rows,
+                self.outcomes(universe[rows], after[rows], T_c[rows], T_overtaken[rows]),
+            )
+        # The other rivals matter only until the one with the highest T_c has finished.
+        T_overtaken = np.nan_to_num(found.T_f[rows])[np.cumsum(is_tried) - 1]
+        if len(rows := np.flatnonzero(~is_tried & (T_c > T_overtaken))):
+            put(
+                found,
+                rows,
+                self.outcomes(universe[rows], after[rows], T_c[rows], T_overtaken[rows]),
+            )
+            is_tried[rows] = True
+        universe, after, found = universe[is_tried], after[is_tried], take(found, is_tried)
+        best = _winners(universe, found)
+        return universe[best], after[best], take(found, best)
+
+
+def _winners(universe: Array, found: Outcomes) -> Array:
+    """The first rival to percolate; or a failure, unless another step had ended before it counts."""
+    finished = np.zeros(universe.max(initial=0) + 1)
+    np.fmax.at(finished, universe, found.T_f)
+    is_fault = ~np.isin(found.status, _PHYSICAL)
+    merits = (
+        np.where(is_fault, found.quiet_until, np.nan_to_num(found.T_p)),
+        found.status == Status.INCOMPLETE,
+        found.reaches_target_phase,
+        found.is_complete,
+        is_fault & (found.quiet_until > finished[universe]),
+    )
+    order = np.lexsort((*(-1.0 * merit for merit in merits), universe))
+    return order[starts_group(universe[order])]
+
+
+@quiet
+def sequences(histories: ThermalHistories, conditions: Conditions) -> Sequences:
+    cosmos, count = _Cosmos(histories, conditions), len(conditions.point)
+    completed = np.zeros(count, int)
+    final_status = np.where(cosmos.current == NO_PHASE, Status.MISSING_PHASE, Status.OK)
+    universes, routes, outcomes = np.flatnonzero(cosmos.current != NO_PHASE), [], []
+    for number in range(1, MOST_STEPS + 1):
+        universes, after, found = cosmos.next_steps(universes)
+        routes.append(
+            Routes(universes, np.full(len(after), number), cosmos.current[universes], after)
+        )
+        outcomes.append(found)
+        is_complete = found.is_complete
+        final_status[universes[~is_complete]] = found.status[~is_complete]
+        universes = universes[is_complete]
+        if not len(universes):
             break
-    return Fault(Status.NO_FIRST_ORDER_STEP, taken=taken)
-
-
-def _winner(
-    history: ThermalHistory, here: Branch, below: float, conditions: Conditions
-) -> Search[Completed | Fault | None]:
-    others = (each for each in history.branches if each is not here)
-    rivals = [(T, other) for other in others if (T := _opening(here, other, below))]
-    best, faults = None, []
-    for T_c, other in sorted(rivals, key=lambda rival: -rival[0]):
-        if best and best.found.T_f > T_c:
-            break
-        rival = yield from _attempt(here, other, T_c, conditions)
-        if isinstance(rival, Fault):
-            faults.append(rival)
-        elif best is None or _rank(rival) > _rank(best):
-            best = rival
-    # A failure does not matter if another step had ended before it.
-    return next((f for f in faults if not (best and best.found.T_f >= f.quiet_until)), best)
-
-
-def _opening(here: Branch, other: Branch, below: float) -> float | None:
-    """The critical temperature of a first-order step that is open to a universe at `below`."""
-    if here.second_order(other):
-        return None
-    if here.covers(below) and other.covers(below):
-        own, rival = (here.point.run(pressures, b.trace, np.array([below])) for b in (here, other))
-        if rival[0] > own[0]:
-            return here.crossing(other)
-    return here.crossing(other, below)
-
-
-def _rank(step: Completed) -> tuple[bool, bool, float]:
-    """A bounce that was aimed at one phase may have slid over to that of another."""
-    is_complete = step.found.T_f > 0
-    return is_complete, is_complete and step.cooling.arrives, float(np.nan_to_num(step.found.T_p))
-
-
-def _attempt(
-    before: Branch, after: Branch, T_c: float, conditions: Conditions
-) -> Search[Completed | Fault]:
-    """T_p depends so little on the speed that iterating the two settles at once."""
-    passage = Passage(before.trace, after.trace, T_c, conditions.planck_mass, conditions.vacuum)
-    is_ruled, run = math.isnan(conditions.v_wall), before.point.run
-    v_wall = cooled_for = _FIRST_SPEED if is_ruled else conditions.v_wall
-    cooling = run(cooled, passage, v_wall)
-    for _ in range(_MOST_ROUNDS):
-        if cooling.status != Status.OK:
-            is_at_end = before.trace.has_cold_end and 1.01 * before.T[0] > cooling.T
-            fault = Fault(Status(cooling.status), cooling.T, cooling.quiet_until)
-            return fault._replace(is_at_spinodal=bool(is_at_end))
-        found = run(percolation, passage, cooling.curve, v_wall)
-        if v_wall != cooled_for and math.isnan(found.T_f + cooling.error):
-            cooling, cooled_for = run(cooled, passage, v_wall), v_wall
-            continue
-        done = Completed(found, cooling, T_c, conditions.v_wall, before, after)
-        if not is_ruled or (math.isnan(found.T_p) and v_wall == 1):
-            return done
-        speed = 1.0 if math.isnan(found.T_p) else (yield found)
-        if isinstance(speed, Status):
-            return Fault(speed, found.T_p, cooling.quiet_until, is_of_wall=True)
-        if abs(speed - v_wall) < 1e-9:
-            return done._replace(v_wall=speed)
-        v_wall = speed
-    return Fault(Status.NOT_CONVERGED, cooling.T, cooling.quiet_until, is_of_wall=True)
+        cosmos.current[universes], cosmos.T_entry[universes] = (
+            after[is_complete],
+            found.T_f[is_complete],
+        )
+        completed[universes] = number
+    final_status[universes] = Status.NOT_CONVERGED
+    # A last phase that ends has nowhere to go: its fields run away.
+    at_rest = np.flatnonzero(final_status == Status.OK)
+    final_status[at_rest[cosmos.lineages.extent.has_cold_end[cosmos.current[at_rest]]]] = (
+        Status.MISSING_PHASE
+    )
+    return Sequences(
+        cosmos.lineages,
+        concatenate(routes),
+        concatenate(outcomes),
+        completed,
+        cosmos.current,
+        final_status,
+    )

@@ -132,6 +132,26 @@ class RealFloats(Floats):
         return np.where(x.real < 0, np.nan, self.nonzero(x))
 
 
+class GuidingFloats(Floats):
+    """Where a function has no value for a complex argument, it takes the argument's real part.
+
+    That is not the formula, but it guides a search across such regions to the minima beyond.
+    """
+
+    def thermal(self, y: Number, fermion: int) -> Number:
+        return super().thermal(np.real(y), fermion)
+
+    def step(self, x: Number) -> Number:
+        return super().step(np.real(x))
+
+    def unsign(self, x: Number) -> Number:
+        exact = super().unsign(x)
+        return np.where(np.isnan(exact), np.sign(np.real(x)), exact)
+
+    def eigensystem(self, *upper: Number) -> Number:
+        return super().eigensystem(*map(np.real, upper))
+
+
 class VacuumFloats(Floats):
     """For T -> 0, where T^4 J(m^2/T^2) vanishes whatever the sign of m^2."""
 

@@ -1,41 +1,40 @@
-"""Where the two phases of one transition exist, and where their pressures cross."""
+"""Where the two phases of one transition exist as fluids, and where their pressures cross."""
 
 from __future__ import annotations
 
-import itertools
-import math
-
 import numpy as np
 
-from .equation_of_state import state
+from ..arrays import quiet
+from .critical import critical_temperature, pressure_lead
 from .followed import FollowedPhase
 from .phases import PhasePair
+from .traces import Traces
 
 
 class Coexistence:
-    """Both phases of the first point of a pair, over their whole range."""
+    """Both phases of a pair that has one point. They coexist from T = `low` to `high`.
+
+    `T_c` is the crossing next to T_n below which the broken phase is the deeper, or None.
+    """
 
     def __init__(self, pair: PhasePair) -> None:
         self.T_n = float(pair.T_n[0])
         self.symmetric = FollowedPhase(pair.symmetric)
         self.broken = FollowedPhase(pair.broken, reference=pair.symmetric.start)
+        self.low = max(self.symmetric.low, self.broken.low)
+        self.high = min(self.symmetric.high, self.broken.high)
+        self.T_c = self._crossing(pair)
 
-    def critical_temperature(self) -> float | None:
-        """The crossing next to T_n below which the broken phase has the higher pressure."""
-        from scipy.optimize import brentq
-
-        symmetric, broken = self.symmetric.equation_of_state, self.broken.equation_of_state
-
-        def lead(x: float) -> float:
-            return state(broken, x)[0] - state(symmetric, x)[0]
-
-        below = lead(0.0) > 0
-        edge = min(symmetric.high, broken.high) if below else max(symmetric.low, broken.low)
-        grid = (edge * np.linspace(0, 1, 400) ** 2).tolist()
-        for near, far in itertools.pairwise(grid):
-            # Where shared terms dwarf the difference, its sign is only rounding.
-            clear = abs(lead(far)) > 1e-11 * state(symmetric, far)[2]
-            if clear and (lead(far) > 0) != below:
-                start = near if (lead(near) > 0) == below else 0.0
-                return self.T_n * math.exp(brentq(lead, start, far, xtol=1e-15))
-        return None
+    @quiet
+    def _crossing(self, pair: PhasePair) -> float | None:
+        T_n, low, high = pair.T_n, np.array([self.low]), np.array([self.high])
+        tracks = pair.symmetric, pair.broken
+        symmetric, broken = (Traces.following(each, low, high) for each in tracks)
+        lead = pressure_lead(symmetric, broken, T_n)[0]
+        if lead == 0:
+            return self.T_n
+        if lead < 0:
+            T_c = critical_temperature(symmetric, broken, low, T_n)[0]
+        else:
+            T_c = critical_temperature(broken, symmetric, T_n, high, on_heating=True)[0]
+        return None if np.isnan(T_c[0]) else float(T_c[0])

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import Array, quiet
 from .equation_of_state import EquationOfState, state
+from .following import Track
 from .panels import Chain, PanelStore
-from .phases import Track
-from .potential import PhaseState
+from .phase_state import PhaseState
 
 # A phase is followed for this factor in T, both ways.
 SPAN = 1e4

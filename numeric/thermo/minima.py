@@ -1,27 +1,36 @@
-"""Finding the local minima of a potential, at any scale and without random choices."""
+"""Finding the local minima of a potential, at any scale and without random choices.
+
+Closed forms give them where there are any. Otherwise the force is sampled along rays from the
+origin, and a descent starts from the origin, from each dip on a ray, and from outside.
+"""
 
 from __future__ import annotations
 
-from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from mpmath.libmp import list_primes
 
-from ..arrays import Array
-from .potential import Curvature, PhaseState, Potential, length, settle, without_dust
+from ..arrays import Array, length
+from ..records import starts_group, take
+from .comparison import same_minimum
+from .following import NO_CANDIDATE
+from .minimisation import descend, settle
+from .phase_state import PhaseState
+from .potential import Potential
+from .rays import RADII, directions, starting_points
 
-# Rays from the origin are sampled at these multiples of T.
-_RADII = np.logspace(-4, 10, 14 * 12 + 1)
-# Every 24th radius is sampled, and then more where the power changes by this much.
-_STRIDES, _STRAIGHT = (24, 12, 6, 3, 1), 0.1
-_SEEDS_PER_RAY = 6
-NO_CANDIDATE = -1
+# Grids of temperatures keep to a lattice of this spacing in ln T, along which rays take turns.
+LATTICE = 0.08
+# The radii are in units of T, and then of this number, for a field without dimension.
+_UNIT_OF_AN_ANGLE = 1e-2
+# The search runs in blocks of this many rays, which bounds its memory.
+_RAYS_AT_ONCE = 4096
+# In units of T: fields at which any sound formula has a value.
+_ORDINARY_RADII = np.array([0, 0.1, 0.3, 1, 3, 10])
 
 
 class Minima(NamedTuple):
-    """Distinct minima, sorted by the point that each belongs to.
+    """Distinct minima, sorted by the `point` that each belongs to.
 
     `candidate` says which closed-form stationary point each is, if any.
     """
@@ -31,23 +40,25 @@ class Minima(NamedTuple):
     state: PhaseState
 
 
-def find_minima(potential: Potential, T: Array) -> Minima:
-    """Every minimum at each point's temperature. Minima related by a symmetry count once."""
+def find_minima(potential: Potential, T: Array, thinning: int = 1) -> Minima:
+    """Every minimum at each point's temperature. Minima related by a symmetry count once.
+
+    With a `thinning` of k, a point tries only every k-th ray. Which ones depends on T, so that
+    neighbours on a grid of temperatures cover all rays between them.
+    """
     points = np.arange(len(T))
     known = potential.stationary_points(points, T)
     owner, candidate = np.nonzero(np.isfinite(known).all(2))
     found = _distinct(potential, T, owner, candidate, known[owner, candidate])
-    complete = ~np.isinf(known).any(axis=(1, 2)) & (known.shape[1] > 0)
-    # The second scale is for a field without dimension, such as an angle.
-    for unit in (T, np.full(len(T), 1e-2)):
-        lacking = points[(np.bincount(found.point, minlength=len(T)) < 2) & ~complete & (T > 0)]
-        if not len(lacking):
+    is_complete = ~np.isinf(known).any(axis=(1, 2)) & (known.shape[1] > 0)
+    for unit in (T, np.full(len(T), _UNIT_OF_AN_ANGLE)):
+        is_lacking = (np.bincount(found.point, minlength=len(T)) < 2) & ~is_complete & (T > 0)
+        if unit is not T and thinning > 1:
+            # A survey needs the second unit only where the first left such fields out of reach.
+            is_lacking &= (T * RADII[0] > _UNIT_OF_AN_ANGLE) | (T * RADII[-1] < 1)
+        if not is_lacking.any():
             break
-        blocks = np.array_split(
-            lacking, 1 + len(lacking) * len(_rays(potential.even, potential.is_even)) // 4096
-        )
-        seeds = [_seeds(potential, block, T, unit) for block in blocks]
-        owner, start = (np.concatenate(parts) for parts in zip(*seeds, strict=True))
+        owner, start = _starts(potential, points[is_lacking], T, unit, thinning)
         found = _distinct(
             potential,
             T,
@@ -58,168 +69,67 @@ def find_minima(potential: Potential, T: Array) -> Minima:
     return found
 
 
-def falls_without_bound(potential: Potential, T: Array) -> bool:
-    """Whether the free energy of the first point still falls at the far end of some ray."""
-    rays = _rays(potential.even, potential.is_even)
-    index = np.zeros(len(rays), dtype=int)
-    at = potential.derivatives(index, T[index], rays * T[0] * _RADII[-1])
-    return bool(((at.gradient * rays).sum(1) < 0).any())
-
-
-def unevaluable(potential: Potential, T: Array, points: Array | None = None) -> Array:
-    """For each point, fields of ordinary size at which the free energy is no number, or NaN."""
-    points = np.arange(len(T)) if points is None else points
-    rays = _rays(potential.even, potential.is_even)
-    places = (np.array([0, 0.1, 0.3, 1, 3, 10])[:, None, None] * rays).reshape(-1, rays.shape[1])
-    index, fields = np.repeat(points, len(places)), T[points, None, None] * places
-    at = potential.derivatives(index, T[index], fields.reshape(len(index), rays.shape[1]))
-    total = at.own.sum(0) + at.common.sum(0) + at.hessian.sum(axis=(1, 2))
-    is_lacking = np.isnan(total).reshape(fields.shape[:2])
-    first = fields[np.arange(len(points)), is_lacking.argmax(1)]
-    return np.where(is_lacking.any(1)[:, None], first, np.nan)
-
-
-def descend(potential: Potential, index: Array, T: Array, start: Array) -> Array:
-    """Walk downhill in steps short enough not to cross a barrier. Runaways end as NaN."""
-    fields, size = start.copy(), np.where(start.any(1), length(start), 1e-3 * T)
-    height, step = np.full(len(T), np.inf), np.zeros_like(start)
-    trust, active = np.full(len(T), 0.25), np.arange(len(T))
-    for _ in range(300):
-        if not len(active):
-            break
-        scale = np.maximum(length(fields[active]), 0.2 * size[active])
-        shortened = np.minimum(1.0, trust[active] * scale / (length(step[active]) + 1e-300))
-        trial = without_dust(fields[active] + shortened[:, None] * step[active], scale)
-        at = potential.derivatives(index[active], T[active], trial, static=True)
-        lower = at.own[0] <= height[active]
-        trust[active] = np.where(lower, np.minimum(2 * trust[active], 0.25), trust[active] / 4)
-        moved = active[lower]
-        fields[moved], height[moved] = trial[lower], at.own[0][lower]
-        step[moved] = Curvature(at, trial).downhill(at.gradient)[lower]
-        escaped = ~np.isfinite(height[active]) | (scale > 1e6 * size[active])
-        fields[active[escaped]] = np.nan
-        unfinished = (length(step[active]) > 1e-6 * scale) & (trust[active] > 1e-8)
-        active = active[unfinished & ~escaped]
-    return fields
-
-
-@cache
-def _rays(even: tuple[bool, ...], is_even: bool) -> Array:
-    """The axes, then directions from an additive low-discrepancy sequence.
-
-    Importing `scipy.stats.qmc` for these would nearly double the time of a whole command.
-    """
-    count = len(even)
-    steps = np.sqrt(list_primes(400)[:count])
-    # Two fields with a symmetry leave only a quarter or a half of a circle to cover.
-    share = 1 if count != 2 else 0.375 if all(even) else 0.625 if any(even) or is_even else 1
-    spread = 2 * (np.outer(np.arange(1, 16 * (count - 1) * share + 1), steps) % 1) - 1
-    # Odd powers bring directions close to the coordinate planes, where minima often lie.
-    spread[1::2] **= 5
-    rays = np.concatenate([np.eye(count), -np.eye(count), spread])
-    if is_even:
-        rays *= np.sign(rays[np.arange(len(rays)), (rays != 0).argmax(1)])[:, None]
-    return np.unique(0 + np.where(even, np.abs(rays), rays) / length(rays)[:, None], axis=0)
-
-
-def _seeds(potential: Potential, points: Array, T: Array, unit: Array) -> tuple[Array, Array]:
-    """Starting points: the origin, and where the potential along a ray has a minimum or nearly."""
-    rays = _rays(potential.even, potential.is_even)
-    owner = np.repeat(points, len(rays))
-    directions = unit[owner, None] * np.tile(rays, (len(points), 1))
-    line, radius, force = _along_rays(potential, owner, T[owner], directions)
-    before, here, after = force[:-2], force[1:-1], force[2:]
-    dips = (here > 0) & (here < 0.999 * before) & (here < after) & (line[:-2] == line[2:])
-    found = np.flatnonzero(dips | ((here < 0) & (after >= 0) & (line[1:-1] == line[2:]))) + 2
-    earlier = np.arange(len(found)) - np.searchsorted(line[found], line[found])
-    line, radius = (each[found[earlier < _SEEDS_PER_RAY]] for each in (line, radius))
-    if len(rays) > 2:
-        # A narrow valley between the rays shows on none, so descend from outside on each.
-        usual = np.searchsorted(_RADII, 3.0) + 2
-        outside = np.zeros(len(points), int)
-        np.maximum.at(outside, line // len(rays), np.minimum(radius + 2, len(_RADII) - 1))
-        every, outside = np.arange(len(owner)), np.repeat(outside, len(rays))
-        is_apart = abs(outside - usual) > 3
-        outside = np.where(is_apart, outside, np.maximum(outside, usual))
-        line = np.concatenate([line, every, every[is_apart]])
-        radius = np.concatenate([radius, outside, np.full(is_apart.sum(), usual)])
-    origins = np.zeros((len(points), rays.shape[1]))
-    starts = np.concatenate([origins, directions[line] * _RADII[radius, None]])
-    return np.concatenate([points, owner[line]]), starts
-
-
-def _along_rays(
-    potential: Potential, owner: Array, T: Array, directions: Array
-) -> tuple[Array, Array, Array]:
-    """Samples in order: the number of each one's ray and radius, and the force over the radius.
-
-    Far from any mass scale that is a power law, which a few radii show as well as all would.
-    """
-
-    def sampled(line: Array, radius: Array) -> Array:
-        """The force, and its slope in the logarithm of the radius."""
-        along, r = directions[line], _RADII[radius]
-        at = potential.derivatives(owner[line], T[line], along * r[:, None], static=True)
-        force = np.einsum("mi,mi->m", at.gradient, along) / r
-        return np.array([force, np.einsum("mi,mij,mj->m", along, at.hessian, along) / force - 1])
-
-    coarse = np.arange(0, len(_RADII), _STRIDES[0])
-    line, radius = np.repeat(np.arange(len(owner)), len(coarse)), np.tile(coarse, len(owner))
-    found = [(line, radius, values := sampled(line, radius))]
-    inner = np.flatnonzero(line[1:] == line[:-1])
-    line, radius, left, right = line[inner], radius[inner], values[:, inner], values[:, inner + 1]
-    for wide, narrow in pairwise(_STRIDES):
-        mean = np.log(right[0] / left[0]) / np.log(_RADII[wide] / _RADII[0])
-        low, high = np.minimum(left[1], right[1]), np.maximum(left[1], right[1])
-        is_plain = np.maximum(abs(low - mean), abs(high - mean)) < _STRAIGHT
-        # A force that grows ever faster with the radius has no dip.
-        is_plain |= (
-            (wide < _STRIDES[1]) & (left[0] > 0) & (low > 0) & (low <= mean) & (mean <= high)
-        )
-        keep = ~is_plain & ~(np.isnan(left[0]) & np.isnan(right[0]))
-        steps = np.arange(0, wide, narrow)
-        line, radius = np.repeat(line[keep], len(steps)), (radius[keep, None] + steps).ravel()
-        is_new = np.tile(steps > 0, keep.sum())
-        found.append(
-            (line[is_new], radius[is_new], values := sampled(line[is_new], radius[is_new]))
-        )
-        between = values.reshape(2, -1, len(steps) - 1)
-        ends = left[:, keep, None], right[:, keep, None]
-        left = np.concatenate([ends[0], between], axis=2).reshape(2, -1)
-        right = np.concatenate([between, ends[1]], axis=2).reshape(2, -1)
-    line, radius, values = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
-    order = np.argsort(line * len(_RADII) + radius)
-    return line[order], radius[order], values[0, order]
+def _starts(
+    potential: Potential, points: Array, T: Array, unit: Array, thinning: int
+) -> tuple[Array, Array]:
+    """Where descents start, and the point of each."""
+    rays = directions(potential.even, potential.is_even)
+    owner, ray = np.repeat(points, len(rays)), np.tile(np.arange(len(rays)), len(points))
+    if potential.field_count > 1:
+        turn = np.round(np.log(T[owner]) / LATTICE).astype(int)
+        is_tried = (ray + turn) % min(thinning, len(rays)) == 0
+        owner, ray = owner[is_tried], ray[is_tried]
+    owners, starts = [points], [np.zeros((len(points), potential.field_count))]
+    sections = np.searchsorted(owner, owner[_RAYS_AT_ONCE::_RAYS_AT_ONCE])
+    for own, along in zip(np.split(owner, sections), np.split(ray, sections), strict=True):
+        line, start = starting_points(potential, own, T[own], unit[own, None] * rays[along])
+        owners.append(own[line])
+        starts.append(start)
+    return np.concatenate(owners), np.concatenate(starts)
 
 
 def _distinct(
     potential: Potential, T: Array, owner: Array, candidate: Array, guess: Array
 ) -> Minima:
-    """Polish the guesses, and of minima with the same thermodynamics keep the plainest."""
-    state = settle(potential, owner, T[owner], np.where(potential.even, abs(guess), guess))
-    radius = length(state.fields)
+    """Polish the guesses, and of those that are the same minimum keep the plainest."""
+    state = settle(potential, owner, T[owner], potential.folded(guess))
+    remaining = np.flatnonzero(state.exists)
+    fields = state.fields[remaining]
+    # The last key counts most: a closed form, then near the origin, on an axis, and positive.
     plainness = (
-        -state.fields.sum(1),
-        np.count_nonzero(state.fields, axis=1),
-        np.round(np.log(radius), 6),
-        candidate == NO_CANDIDATE,
+        -fields.sum(1),
+        np.count_nonzero(fields, axis=1),
+        np.round(np.log(length(fields)), 6),
+        candidate[remaining] == NO_CANDIDATE,
     )
-    order = np.lexsort((*plainness, owner))
-    remaining = order[np.isfinite(state.w_slope[order])]
-    # Terms of this size may cancel in the free energy.
-    scale = abs(state.own_p) + abs(state.own_w) + state.stiffness * radius**2
+    remaining = remaining[np.lexsort((*plainness, owner[remaining]))]
     kept = [remaining[:0]]
     while len(remaining):
-        _, first, group = np.unique(owner[remaining], return_index=True, return_inverse=True)
-        kept.append(remaining[first])
-        leader = remaining[first][group]
-        noise = 1e-12 * np.minimum(scale[leader], scale[remaining]) + 1e-14 * abs(state.w[leader])
-        same = abs(state.own_p[remaining] - state.own_p[leader]) <= noise
-        noise += 1e-9 * abs(state.own_w[leader])
-        same &= abs(state.own_w[remaining] - state.own_w[leader]) <= noise
-        # Rounding noise can also leave two copies of one minimum slightly apart.
-        same |= length(state.fields[remaining] - state.fields[leader]) <= 1e-6 * radius[leader]
-        remaining = remaining[~same]
+        is_leader = starts_group(owner[remaining])
+        kept.append(remaining[is_leader])
+        leader, remaining = kept[-1][np.cumsum(is_leader) - 1][~is_leader], remaining[~is_leader]
+        is_same = same_minimum(take(state, leader), take(state, remaining), T[owner[leader]])
+        remaining = remaining[~is_same]
     chosen = np.concatenate(kept)
     chosen = chosen[np.argsort(owner[chosen], kind="stable")]
-    return Minima(owner[chosen], candidate[chosen], state.take(chosen))
+    return Minima(owner[chosen], candidate[chosen], take(state, chosen))
+
+
+def falls_without_bound(potential: Potential, T: Array) -> bool:
+    """Whether the free energy of the first point still falls at the far end of some ray."""
+    rays = directions(potential.even, potential.is_even)
+    index = np.zeros(len(rays), dtype=int)
+    at = potential.derivatives(index, T[index], rays * T[0] * RADII[-1])
+    return bool(((at.gradient.T * rays).sum(1) < 0).any())
+
+
+def unevaluable(potential: Potential, T: Array, points: Array | None = None) -> Array:
+    """For each point, fields of ordinary size at which the free energy is no number, or NaN."""
+    points = np.arange(len(T)) if points is None else points
+    rays = directions(potential.even, potential.is_even)
+    places = (_ORDINARY_RADII[:, None, None] * rays).reshape(-1, rays.shape[1])
+    index, fields = np.repeat(points, len(places)), T[points, None, None] * places
+    at = potential.derivatives(index, T[index], fields.reshape(len(index), rays.shape[1]))
+    is_lacking = np.isnan(at.rows.sum(0)).reshape(fields.shape[:2])
+    first = fields[np.arange(len(points)), is_lacking.argmax(1)]
+    return np.where(is_lacking.any(1)[:, None], first, np.nan)

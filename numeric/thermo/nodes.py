@@ -9,8 +9,8 @@ from numpy.polynomial import chebyshev
 
 from ..arrays import Array
 from .equation_of_state import TERMS
-from .phases import Track
-from .potential import PhaseState, absent_phase
+from .following import Track, predicted, states_along
+from .phase_state import PhaseState, absent_phase
 
 NODES = (1 - np.cos(np.linspace(0, np.pi, TERMS))) / 2
 # Each group of nodes starts from a polynomial through those before it, which saves Newton's steps.
@@ -20,37 +20,31 @@ _GROUPS: tuple[tuple[int, ...], ...] = (
     (4, 11),
     (0, 1, 2, 3, 5, 6, 8, 9, 10, 12, 13, 14),
 )
+# With fewer panels, the added calls cost more than the steps that they save.
 _IN_GROUPS_FROM = 24
 
 
-def sampled(
-    track: Track, index: Array, T: Array, width: Array, fields: Array, drift: Array
+def states_on_panels(
+    phase: Track, index: Array, T: Array, width: Array, fields: Array, drift: Array
 ) -> PhaseState:
-    """For panels that start at `T`, where the minimum has those `fields` and that `drift`."""
+    """By panel and node, for panels that start at `T` with those `fields` and that `drift`."""
     u = width[:, None] * NODES
-    temperatures = T[:, None] * np.exp(u)
-
-    def at(rows: Array | slice, nodes: list[int] | slice, guess: Array) -> PhaseState:
-        chosen = temperatures[rows][:, nodes]
-        owners = np.repeat(index[rows], chosen.shape[1])
-        state = track.at(owners, chosen.ravel(), guess.reshape(chosen.size, guess.shape[2]))
-        return PhaseState(*(each.reshape(chosen.shape + each.shape[1:]) for each in state))
-
-    straight = fields[:, None] + drift[:, None] * np.expm1(u)[..., None]
-    if len(index) < _IN_GROUPS_FROM or not track.potential or track.potential.stationary:
-        return at(slice(None), slice(None), straight)
+    temperatures, straight = T[:, None] * np.exp(u), predicted(fields, drift, T, u)
+    if len(index) < _IN_GROUPS_FROM or not phase.potential or phase.potential.stationary:
+        return states_along(phase, index, temperatures, straight)
     empty = absent_phase(u.size, fields.shape[1])
     found = PhaseState(*(each.reshape(u.shape + each.shape[1:]) for each in empty))
     found.fields[:, 0], found.drift[:, 0] = fields, drift
     rows = np.arange(len(index))
     known: tuple[int, ...] = (0,)
     for group in _GROUPS:
-        guess = straight[:, group]
+        guess = straight[rows[:, None], group]
         if len(known) > 1:
             own = rows[:, None], known
             data = np.hstack([found.fields[own], found.drift[own] * width[rows, None, None]])
             guess = np.einsum("gk,mkf->mgf", _hermite(known, group), data)
-        for column, values in zip(found, at(rows, list(group), guess), strict=True):
+        states = states_along(phase, index[rows], temperatures[rows[:, None], group], guess)
+        for column, values in zip(found, states, strict=True):
             column[rows[:, None], group] = values
         # A panel that has lost its phase needs no more nodes.
         known += group

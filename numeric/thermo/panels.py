@@ -13,11 +13,14 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..arrays import Array, product, quiet
+from ..records import take
+from .bridges import WIDEST_BRIDGE, Frontier, bridges
 from .equation_of_state import COEFFICIENTS, NEXT, NO_PANEL, ROW, TERMS
-from .kinks import WIDEST_BRIDGE, Frontier, Kink, bridges
-from .nodes import NODES, sampled
-from .phases import Track, is_fluid
-from .potential import PhaseState, Potential
+from .following import Track, continues
+from .kinks import Kink
+from .nodes import NODES, states_on_panels
+from .phase_state import PhaseState
+from .potential import Potential
 
 # No phase is followed further than this in x, a factor of 7e10 in T.
 FARTHEST = 25.0
@@ -89,19 +92,25 @@ class Chain:
         self.excess = (start.own_w - reference.own_w) / self.unit
         self.enthalpy, self.cs2 = start.w / self.unit, start.cs2
         self.fields, self._drift = start.fields.copy(), start.drift.copy()
-        self.stiffness, self.negative_mass = start.stiffness.copy(), start.signs != 0
+        self.stiffness, self._signs_met = start.stiffness.copy(), start.signs.copy()
         self._signs, self._origin = start.signs.copy(), reference.p
         # The first kink that was bridged: the bits of its masses, and its x.
         self.kinks, self.kink_x = np.zeros(count, np.int64), np.full(count, np.nan)
         self._is_steep, self._bridged_at = np.zeros(count, bool), np.full(count, np.inf)
         self.first, self._last = np.full((2, count), NO_PANEL)
-        self.ended = ~is_fluid(start)
+        self.ended = ~start.is_fluid
         self._width, self._trials = np.full(count, _WIDEST), np.zeros(count, dtype=int)
         self._just_failed = np.zeros(count, dtype=bool)
 
     @property
     def can_grow(self) -> Array:
         return ~self.ended & (abs(self.x) < FARTHEST)
+
+    @property
+    def negative_mass(self) -> Array:
+        """Whether the chain has met a negative squared mass, so that a real part was taken."""
+        harmless = self.track.potential.harmless_signs if self.track.potential else 0
+        return self._signs_met & ~harmless != 0
 
     @property
     def is_softening(self) -> Array:
@@ -156,20 +165,23 @@ class Chain:
         softest = nodes.stiffness.min(1)
         steady = softest > 0.15 * nodes.stiffness.max(1)
         can_step_over = (softest > 1e-3 * self.track.start.stiffness[index]) & (jump < 1e-6)
-        valid = is_fluid(nodes).all(1)
+        valid = nodes.is_fluid.all(1)
+        steady &= continues(
+            np.exp(self._direction * width[:, None] * NODES)
+            * (self.track.T[index] * np.exp(self.x[index]))[:, None],
+            nodes,
+        ).all(1)
         good = valid & np.where(forced, can_step_over, (resolved | noisy) & joined & steady)
 
         self._trials[index] += 1
         self.ended[index] = (forced & ~good) | (self._trials[index] >= _MOST_TRIALS)
         self._adapt(index, width, np.select([~valid, noisy], [np.inf, 0.0], error), good)
-        passed, reached = index[good], nodes.take(good)
+        passed, reached = index[good], take(nodes, good)
         self._noise[passed] = np.maximum(self._noise[passed], np.where(forced, jump, error)[good])
-        self._advance(
-            passed, self._direction * width[good], q[good], reached.take((slice(None), -1))
-        )
+        self._advance(passed, self._direction * width[good], q[good], take(reached, np.s_[:, -1]))
         self._limit_width(passed, width[good], reached.stiffness)
         if self.track.potential:
-            self.negative_mass[passed] |= reached.signs.any(1)
+            self._signs_met[passed] |= np.bitwise_or.reduce(reached.signs, axis=1)
             change = abs(np.log(reached.cs2[:, -1] / reached.cs2[:, -2]))
             self._is_steep[passed] = change > _STEEP * width[good] * (1 - NODES[-2])
             self._try_bridges(self.track.potential, index[~good], width[~good])
@@ -204,13 +216,14 @@ class Chain:
         index, is_last = index[found.points], width[found.points] < _NARROWEST_BRIDGE
         # Behind a mild kink, a narrower bridge will be more exact.
         taken = found.stretched | self._is_steep[index] | (found.error < 1e-10) | is_last
-        index, end, width = index[taken], found.end.take(taken), found.width[taken]
+        index, end, width = index[taken], take(found.end, taken), found.width[taken]
         q = np.zeros((len(index), TERMS))
         q[:, :4] = found.q[taken] / self.unit[index, None]
         self._noise[index] = np.maximum(self._noise[index], found.error[taken])
         is_first = self.kinks[index] == 0
         self.kinks[index[is_first]] = (end.signs ^ self._signs[index])[is_first]
-        self.kink_x[index[is_first]], self.negative_mass[index] = self.x[index[is_first]], True
+        self.kink_x[index[is_first]] = self.x[index[is_first]]
+        self._signs_met[index] |= end.signs
         self._advance(index, width, q, end)
         self._width[index], self._just_failed[index] = abs(width), False
         self._bridged_at[index], self._is_steep[index] = np.inf, False
@@ -228,7 +241,7 @@ class Chain:
     def _sample(self, index: Array, width: Array) -> PhaseState:
         """The phase at each panel's nodes, with the nodes along a second axis."""
         T = self.track.T[index] * np.exp(self.x[index])
-        return sampled(self.track, index, T, width, self.fields[index], self._drift[index])
+        return states_on_panels(self.track, index, T, width, self.fields[index], self._drift[index])
 
     def _adapt(self, index: Array, width: Array, error: Array, good: Array) -> None:
         factor = 0.8 * (self.track.resolution / (error + 1e-300)) ** (1 / (TERMS - 2))

@@ -12,6 +12,7 @@ from .coexistence import Coexistence
 from .minima import find_minima
 from .phases import PhasePair
 from .potential import Potential
+from .scales import suggested_range
 
 _JUMPS_FOLLOWED, _ZOOMS, _MOST_CANDIDATES = 3, 3, 8
 
@@ -28,7 +29,7 @@ def transition_temperature(
     for grid in grids:
         status = pair_at(grid).status
         for T in _candidates(grid, status)[: _MOST_CANDIDATES - len(tried)]:
-            if Coexistence(pair_at(np.array([T]))).critical_temperature():
+            if Coexistence(pair_at(np.array([T]))).T_c:
                 return T
             tried.append(T)
         if crowded is None and (status == Status.AMBIGUOUS_PHASES).any():
@@ -44,20 +45,10 @@ def _candidates(grid: Array, status: Array) -> list[float]:
     return [*hot_ends[::-1].tolist(), *cold_ends[::-1].tolist()]
 
 
-def wide_grid(potential: Potential, points: int, power: float = 0.5) -> Array:
-    """For each point, temperatures over every scale that the formula's numbers suggest.
-
-    A typed number counts with that `power`, since it is most often a squared mass.
-    """
-    numbers = (1.0, *(size**power for size in potential.literals), *potential.values)
-    sizes = abs(np.array([np.broadcast_to(number, points) for number in numbers]))
-    sizes = np.where(sizes == 0, 1.0, sizes)
-    return np.geomspace(sizes.min(0) / 100, sizes.max(0) * 100, 48, axis=1)
-
-
 def grids_from_scales(potential: Potential, near: float | None) -> list[Array]:
     """Temperatures around `near`, and then ever wider grids."""
-    wide = [wide_grid(potential, 1, power)[0] for power in (0.5, 1)[: 1 + bool(potential.literals)]]
+    powers = (0.5, 1) if potential.literals else (0.5,)
+    wide = [np.geomspace(*suggested_range(potential, 1, power), 48)[:, 0] for power in powers]
     return [near * np.geomspace(1 / 8, 8, 24), *wide] if near else wide
 
 
@@ -74,7 +65,7 @@ def with_zooms(potential: Potential, grids: Iterable[Array]) -> Iterator[Array]:
 def _around_jumps(potential: Potential, grid: Array) -> list[Array]:
     """Two phases coexist near where the deepest minimum moves most, relative to its size."""
     minima = find_minima(potential, grid)
-    place = np.full((len(grid), len(potential.even)), np.nan)
+    place = np.full((len(grid), potential.field_count), np.nan)
     by_depth = np.argsort(minima.state.own_p)
     place[minima.point[by_depth]] = minima.state.fields[by_depth]
     size = abs(place).sum(1)

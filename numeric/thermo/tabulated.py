@@ -11,8 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Array, quiet
-from .phases import PhasePair, Track, paired
-from .potential import PhaseState
+from .following import Track
+from .phase_state import PhaseState
+from .phases import PhasePair, paired
 
 FEWEST_ROWS = 8
 _DEGREE, _MOST_KNOTS = 7, 128
@@ -41,12 +42,12 @@ class PressureCurve:
         )
 
     def track(self, T_n: Array) -> Track:
-        return Track(T_n, self.state(T_n), lambda index, T, guess: self.state(T), resolution=1e-10)
+        return Track(T_n, self.state(T_n), lambda index, T, *_: self.state(T), resolution=1e-10)
 
 
 @quiet
 def tabulated_phases(symmetric: PressureCurve, broken: PressureCurve, T_n: Array) -> PhasePair:
-    return paired(symmetric.track(T_n), broken.track(T_n), np.full(len(T_n), np.nan))
+    return paired(symmetric.track(T_n), broken.track(T_n), lambda: np.nan * T_n)
 
 
 def _half(count: int, parity: int) -> Array:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import reduce
 from itertools import combinations_with_replacement
 
@@ -19,6 +20,8 @@ from ...numeric.thermo.evaluation import SIGN_BITS
 from .tape import Tape
 
 _UNARY = {op.name.lower(): op for op in Op if op >= Op.STEP} | {"unsign": Op.SIGN}
+# Of an irrational constant: a few more than two doubles hold.
+_DIGITS = 36
 _TAKES_ROOT = (Op.ROOT, Op.POWER, Op.LOG)
 _SCALAR = (Op.COPY, Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.MULTIPLY_ADD, Op.DIVIDE, Op.NONZERO)
 
@@ -31,8 +34,15 @@ def assembled(tape: Tape, outputs: Sequence[sp.Expr]) -> Code | None:
     """The inputs are the parameters and then the variables. None if the machine cannot run it."""
     try:
         return _Assembler(tape).code(outputs)
-    except _Unsupported:
+    except (_Unsupported, OverflowError):
         return None
+
+
+def _fraction(number: sp.Expr) -> Fraction:
+    if not (number.is_finite and math.isfinite(float(number))):
+        raise _Unsupported
+    rational = number if number.is_Rational else sp.Rational(number.evalf(_DIGITS))
+    return Fraction(int(rational.p), int(rational.q))
 
 
 class _Assembler:
@@ -42,7 +52,8 @@ class _Assembler:
         self._tape, self._count = tape, 0
         self._rows: list[list[int]] = []
         self._known: dict[object, int] = {}
-        self._numbers: dict[int, float] = {}
+        # Constants are folded as fractions, so that they keep more digits than a double has.
+        self._numbers: dict[int, Fraction] = {}
         # The values that lie in a block of registers, with the block's first value and its size.
         self._blocks: dict[int, tuple[int, int]] = {}
         self._inputs = [self._new() for _ in (*tape.parameters, *tape.variables)]
@@ -50,7 +61,7 @@ class _Assembler:
         for number, slot in tape.constants.items():
             if not number.is_extended_real:
                 raise _Unsupported
-            self._known[slot] = self._number(float(number))
+            self._known[slot] = self._number(_fraction(number))
         for value, slot in tape.steps.items():
             if isinstance(slot, sp.Tuple):
                 self._known |= dict(zip(slot, self._several(value), strict=True))
@@ -62,7 +73,7 @@ class _Assembler:
         self._blocks |= dict.fromkeys(range(first, first + size), (first, size))
         return first
 
-    def _number(self, value: float) -> int:
+    def _number(self, value: Fraction) -> int:
         if value not in self._known:
             self._known[value] = self._new()
             self._numbers[self._known[value]] = value
@@ -75,7 +86,8 @@ class _Assembler:
             operands = low, high, low if c is None else c
         if op in _SCALAR[1:-1] and all(each in self._numbers for each in operands):
             x, y, z = (self._numbers[each] for each in operands)
-            return self._number((x + y, x - y, x * y, x * y + z, x / (y or math.nan))[op - 1])
+            if y or op != Op.DIVIDE:
+                return self._number((x + y, x - y, x * y, x * y + z, x / (y or 1))[op - 1])
         if (op, operands) not in self._known:
             self._known[op, operands] = target = self._new()
             self._rows.append([op, target, *operands])
@@ -85,7 +97,7 @@ class _Assembler:
         if node.is_Symbol:
             return self._known[node]
         if node.is_Atom:
-            return self._number(float(node))
+            return self._number(_fraction(node))
         if node.is_Add:
             return self._sum(node.args)
         if node.is_Mul or node.is_Pow:
@@ -96,7 +108,9 @@ class _Assembler:
 
     def _product(self, factors: Sequence[int]) -> int:
         ordered = sorted(factors, key=lambda each: (each not in self._numbers, each))
-        return reduce(lambda a, b: self._emit(Op.MULTIPLY, a, b), ordered or [self._number(1.0)])
+        return reduce(
+            lambda a, b: self._emit(Op.MULTIPLY, a, b), ordered or [self._number(Fraction(1))]
+        )
 
     def _sum(self, terms: Sequence[sp.Expr]) -> int:
         first, *rest = sorted(terms, key=lambda term: term.is_Mul)
@@ -149,7 +163,7 @@ class _Assembler:
             terms = [self._product([first + n for first in values]) for n in range(size * size)]
             return reduce(lambda a, b: self._emit(Op.ADD, a, b), terms)
         if name == "sech":
-            return self._emit(Op.DIVIDE, self._number(1.0), self._emit(Op.COSH, values[0]))
+            return self._emit(Op.DIVIDE, self._number(Fraction(1)), self._emit(Op.COSH, values[0]))
         op = {"radicand": Op.NONZERO, "nonzero": Op.NONZERO, "log": Op.LOG, "re": Op.COPY}.get(name)
         return self._emit(_UNARY[name] if op is None else op, values[0])
 
@@ -253,9 +267,11 @@ class _Assembler:
             )
             placed.append([op, places[target], places[a], b, places[c] if op in _SCALAR else c])
             free += [places[each] for each in set(self._read(row)) - kept if last[each] == n]
+        constants = self._numbers.values()
         return Code(
             np.array(placed, np.int32).reshape(-1, 5),
-            np.array(list(self._numbers.values())),
+            np.array([float(each) for each in constants]),
+            np.array([float(each - Fraction(float(each))) for each in constants]),
             np.array([places[each] for each in results], np.int32),
             top,
         )

@@ -14,7 +14,7 @@ from sympy.printing.str import StrPrinter
 from ...numeric.arrays import Array, Number, Values
 from ...numeric.machine.instructions import Code
 from ...numeric.special.primitives import Floats, Precise, RealFloats
-from ...numeric.thermo.evaluation import NUDGE, Entries, Evaluator
+from ...numeric.thermo.evaluation import NUDGE, SIGN_BITS, Entries, Evaluator
 from ...numeric.thermo.potential import Potential
 from ..language.limits import deep_recursion, size
 from ..language.vocabulary import T
@@ -144,7 +144,12 @@ def _potential(
     )
     radicands = tuple(map(_described, tape.radicands.values()))
     literals = tuple(_literal_scales(theory))
-    return Potential(evaluator, theory.even, closed_forms, radicands, theory.is_even, literals)
+    harmless = sum(
+        {1 << n % SIGN_BITS for n, each in enumerate(tape.radicands) if each in tape.cusps}
+    )
+    return Potential(
+        evaluator, theory.even, closed_forms, radicands, theory.is_even, literals, harmless
+    )
 
 
 def _literal_scales(theory: Theory) -> list[float]:
@@ -186,7 +191,7 @@ def field_values(theory: Theory, points: Sequence[Point]) -> Callable[..., Array
 
     def evaluate(values: Values, temperatures: Array) -> Array:
         columns = np.broadcast_arrays(temperatures, *program(primitives, values, temperatures))
-        return np.stack(columns[1:], axis=1).reshape(len(temperatures), len(points), -1)
+        return np.stack(columns[1:], axis=1).reshape(len(temperatures), len(points), len(points[0]))
 
     return evaluate
 

@@ -47,6 +47,8 @@ class Tape:
         self.steps: dict[sp.Expr, sp.Expr] = {}
         # Each argument of a root, a logarithm or J, with the formula that it stands for.
         self.radicands: dict[sp.Expr, sp.Expr] = {}
+        # Those among them that are the argument of abs, whose sign marks a kink but harms nothing.
+        self.cusps: set[sp.Expr] = set()
         self._jets: dict[sp.Expr, Jet] = {
             name: {(): slot} for name, slot in zip(parameters, self.parameters, strict=True)
         }
@@ -146,6 +148,7 @@ class Tape:
     def _radicand(self, formula: sp.Expr) -> sp.Expr:
         inner = self.jet(formula)
         self.radicands.setdefault(inner[()], formula)
+        self.cusps.discard(inner[()])
         return self._emit(call("radicand", inner[()]))
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Jet:
@@ -183,6 +186,11 @@ class Tape:
         inner = self.jet(node.args[-1])
         u = inner[()]
         if isinstance(node, re | sp.Abs):
+            # A squared mass is curved in the fields. abs(phi)^3 has no kink that matters.
+            is_mass = isinstance(node, sp.Abs) and any(len(key) == 2 and key[0] for key in inner)
+            if is_mass and u not in self.radicands:
+                self.radicands[u] = node.args[0]
+                self.cusps.add(u)
             factor = ONE if isinstance(node, re) else self._emit(call("unsign", u))
             return {key: self._emit(call("re", factor * value)) for key, value in inner.items()}
         if isinstance(node, step):
@@ -214,6 +222,7 @@ class Tape:
                 f"{node.func} itself, or with its high-temperature series."
             )
         self.radicands.setdefault(inner[()], node.args[0])
+        self.cusps.discard(inner[()])
         triple = self._emit_several(call("thermal", inner[()], sp.Integer(int(node.fermion))), 3)
         values = [*triple, sp.nan, sp.nan, sp.nan]
         return self._chain(inner, *values[min(node.order, 3) :][:3])

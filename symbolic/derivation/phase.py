@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from ...numeric.thermo.potential import enthalpy_slope
+from ...numeric.thermo.phase_state import enthalpy_slope
 from ...numeric.thermo.strengths import pseudotrace
 from ..language.parser import Relation
 from ..language.vocabulary import T

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from ...numeric.thermo.potential import enthalpy_slope
+from ...numeric.thermo.phase_state import enthalpy_slope
 from ..language.vocabulary import T
 from .calculus import at_point
 from .derivatives import real_derivative

@@ -53,7 +53,8 @@ def test_the_machine_agrees_with_numpy(model):
     )
     fields[:20] = 0 if scale > 1 else fields[:20]
     wanted, found = (each.derivatives(np.zeros(250, int), T, fields) for each in (plain, fast))
-    for one, other in zip(found[:-1], wanted[:-1], strict=True):
+    for part in ("own", "common", "gradient", "mixed", "hessian"):
+        one, other = getattr(found, part), getattr(wanted, part)
         assert one == pytest.approx(other, rel=1e-9, abs=1e-12 * abs(other).max())
     assert (found.signs == wanted.signs).all()
     inputs = np.array([*(np.full(250, value) for value in plain.values), T, *(fields + 1e-9).T])

@@ -50,13 +50,13 @@ def test_named_outcomes():
 
 
 def test_a_step_that_ends_after_the_rate_has_peaked_is_not_followed_further(monkeypatch):
-    sampled, temperatures = cooling.sampled, []
+    samples_at, temperatures = cooling.samples_at, []
 
-    def watched(potential, passage, u, *rest):
-        temperatures.append(cooling.temperature(passage.T_c, u))
-        return sampled(potential, passage, u, *rest)
+    def watched(passages, u, *rest):
+        temperatures.extend(passages.temperature(u))
+        return samples_at(passages, u, *rest)
 
-    monkeypatch.setattr(cooling, "sampled", watched)
+    monkeypatch.setattr(cooling, "samples_at", watched)
     found = loaded("higgs_sextic", mu2=-66).nucleate(0.95)
     assert found.T_f / 2 < min(temperatures) < found.T_f
 

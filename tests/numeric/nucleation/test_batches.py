@@ -1,4 +1,4 @@
-"""A compiled scan gives what single calls give. One test, so that only one process compiles."""
+"""Points that nucleate side by side in a scan give what single calls give."""
 
 import warnings
 from pathlib import Path
@@ -8,7 +8,6 @@ import pytest
 from support import REFERENCE, close
 
 import pseudotrace as pt
-from pseudotrace.numeric.thermo.point import Point
 
 pytestmark = pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
 
@@ -19,7 +18,7 @@ def loaded(name):
 
 
 def compared(model, name, rows, within=1e-7):
-    """The statuses of a scan over (value, wall), which is repeated until it is compiled."""
+    """The statuses of a scan over (value, wall), whose rows are repeated to fill a batch."""
     values, walls = zip(*(rows * 16)[:16], strict=True)
     table = pt.scan(model, {name: values, "v_wall": walls}, nucleate=True)
     for n, (value, wall) in enumerate(rows):
@@ -35,7 +34,7 @@ def compared(model, name, rows, within=1e-7):
     return list(table["status"][: len(rows)])
 
 
-def outcomes_and_walls():
+def test_outcomes_and_walls():
     rows = [(400, 0.9), (230, "jouguet"), (-80, 0.9), (-68, 0.1), (800, "lte")]
     statuses = compared(loaded("higgs_sextic"), "mu2", rows)
     assert statuses[:4] == ["ok", "ok", "trapped", "incomplete"]
@@ -48,13 +47,13 @@ def outcomes_and_walls():
     assert compared(loaded("dark_u1"), "g", [(1.0, 0.9)], 1e-5) == ["ok"]
 
 
-def a_function_that_the_machine_lacks():
+def test_a_function_that_the_machine_lacks():
     formula = "-12*T^4*(1 + besselk(2, T/50)/100) + (T^2 - 1e4)*x^2/5 - T*x^3/25 + c*x^4"
     model = pt.Model.from_free_energy(formula, ["x"], {"c": 0.03}).with_transition(unit="GeV")
     assert compared(model, "c", [(0.03, 0.9)]) == ["ok"]
 
 
-def predictions_and_resuming():
+def test_predictions_and_resuming():
     model, points = loaded("higgs_sextic"), {"mu2": np.linspace(200, 260, 150), "v_wall": 0.9}
     table = pt.scan(model, points, output="out.csv", predict=True)
     single = model.with_parameters({"mu2": 260}).predict(0.9)
@@ -66,26 +65,8 @@ def predictions_and_resuming():
     assert Path("out.csv").read_bytes() == whole
 
 
-def warnings_are_kept():
+def test_warnings_are_kept():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         pt.scan(loaded("cubic"), {"v_wall": [0.3] * 16}, nucleate=True)
     assert any("At 16 points" in str(w.message) and "latent" in str(w.message) for w in caught)
-
-
-@pytest.mark.slow
-def test_a_scan_agrees_with_single_calls(monkeypatch):
-    run, was_compiled = Point.run, []
-
-    def watched(point, *arguments):
-        was_compiled.append(point.machine is not None)
-        return run(point, *arguments)
-
-    monkeypatch.setattr(Point, "run", watched)
-    outcomes_and_walls()
-    a_function_that_the_machine_lacks()
-    predictions_and_resuming()
-    was_compiled.clear()
-    warnings_are_kept()
-    assert was_compiled
-    assert all(was_compiled)
