@@ -48,7 +48,7 @@ _TOO_WEAK = (
 )
 _HOW_TO_SEE_MORE = "See it with --step, or every step with --all-steps (in Python, nucleate_all)."
 _FOLLOWS = f"Another first-order step follows this one. {_HOW_TO_SEE_MORE}"
-_STOPS = "A deeper phase appears after this step, but is not reached. final_status says why."
+_STOPS = "After this step the universe does not reach the deepest phase; final_status says why."
 # H goes as the root of the energy, so this share of it shifts H by 1%.
 _NOTICEABLE_ENERGY = 0.02
 # Walls below this share of the Jouguet speed send a shock ahead.
@@ -114,13 +114,8 @@ def _ruled_speeds(
 def _nucleate(batch: Batch) -> None:
     assert batch.setup
     universes = batch.universes = batch.universes or universes_of(batch)
-    rows, histories, count = universes.rows, universes.histories, len(batch.walls.speed)
+    rows, count = universes.rows, len(batch.walls.speed)
     own, _ = universes.sequences.step(batch.step)
-    # A step is not absent just because the formula has no value.
-    if len(stepless := np.flatnonzero(universes.sequences.completed == 0)):
-        stepless = stepless[own.status[stepless] == Status.NO_FIRST_ORDER_STEP]
-        own.T_last[stepless] = histories.unevaluable_at(universes.point[stepless])
-        own.status[np.intersect1d(stepless, np.flatnonzero(own.T_last > 0))] = Status.NOT_EVALUABLE
     step = batch.nucleated = Outcomes.none(count, len(batch.setup.source.fields), Status.BAD_INPUT)
     put(step, rows, own)
     batch.status = step.status.copy()

@@ -39,6 +39,8 @@ def why_no_step(batch: Batch) -> NoSolution:
         )
     elif status == Status.NO_FIRST_ORDER_STEP:
         message = _no_such_step(setup, universes)
+    elif status == Status.MISSING_PHASE:
+        message = _no_phase(universes, T)
     elif status in (Status.TRAPPED, Status.INCOMPLETE):
         message = _too_few_bubbles(step)
     else:
@@ -49,22 +51,33 @@ def why_no_step(batch: Batch) -> NoSolution:
     return NoSolution(message, status.word)
 
 
+def _range_of(universes: Universes) -> str:
+    span = universes.histories.span
+    return f"from T = {span.high[0]:.3g} down to {span.low[0]:.3g}"
+
+
 def _no_such_step(setup: Setup, universes: Universes) -> str:
-    span, found = universes.histories.span, universes.sequences
-    between = f"from T = {span.high[0]:.3g} down to {span.low[0]:.3g}"
-    if not len(found.lineages):
-        return f"The free energy has no minimum {between}. Check that it is bounded from below."
-    taken = int(found.completed[0])
+    taken = int(universes.sequences.completed[0])
     count = f"only {taken} first-order step{'s' * (taken > 1)}" if taken else "no first-order step"
-    if found.final_status[0] == Status.MISSING_PHASE:
-        end = found.lineages[found.final].low[0]
-        return (
-            f"On cooling, this model takes {count}. Its last phase ends at T = {end:.6g}, and the "
-            "fields then roll to no minimum. Check that the free energy is bounded from below."
-        )
     if any(setup.limits):
-        return f"In the range that is set, {between}, this model takes {count}. Widen the range."
+        return (
+            f"In the range that is set, {_range_of(universes)}, this model takes {count}. Widen "
+            "the range."
+        )
     return f"On cooling, this model takes {count}. `history` shows its phases."
+
+
+def _no_phase(universes: Universes, T: float) -> str:
+    if math.isnan(T):
+        return (
+            f"The free energy has no minimum {_range_of(universes)}. Check that it is bounded "
+            "from below."
+        )
+    return (
+        f"The phase that the universe is in ends at T = {T:.6g}, and the fields then reach no "
+        "smooth minimum. Either F is unbounded from below there, or its minimum sits on a cusp of "
+        "abs, max or min. Check which, or stop the history above it with T_min."
+    )
 
 
 def _too_few_bubbles(step: Outcomes) -> str:

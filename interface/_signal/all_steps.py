@@ -84,10 +84,8 @@ def all_steps_of(setup: Setup, wall: Wall, seen: Observation | None) -> AllSteps
     predictions = tuple(_prediction(whole.for_step(n), seen) for n in numbers) if seen else ()
     beyond = run(whole.for_step(len(numbers) + 1), [NUCLEATION])
     status = Status(found.final_status[0])
-    if beyond.status[0] == Status.NOT_EVALUABLE:
-        status = Status.NOT_EVALUABLE
     reason = None if status == Status.OK else str(NUCLEATION.explain(beyond))
-    final = None if status == Status.NOT_EVALUABLE else setup.named_fields(found.final_fields[0])
+    final = setup.named_fields(found.final_fields[0])
     return AllSteps(nucleations, predictions, final, status.word, reason, setup.name)
 
 

@@ -36,6 +36,8 @@ _CHANGED = 0.05
 SOUGHT, FOLLOWED = 1 / 30, 1e-3
 # A minimum is displaced by this share. It is sharp if Newton's step undoes nine tenths of that.
 _PROBE = 1e-9
+# A field that stays below this many T on heating is soon lost in the rounding of the radiation.
+_FAINT = 1e-8
 
 
 class Limits(NamedTuple):
@@ -80,13 +82,13 @@ def coarse_survey(potential: Potential, count: int, limits: Limits) -> tuple[Ran
     point, T = _coarse_grid(potential, count, limits)
     found = find_minima(potential.take(point), T, _COARSE_THINNING)
     seeds = Seeds(point[found.point], T[found.point], found.state)
-    is_blurred = ~_is_sharp(potential, seeds)
+    is_blurred = ~_is_sharp(potential, seeds) | _have_faded(seeds, count)
     counts, blurred = (np.bincount(found.point, each, len(T)) for each in (None, is_blurred))
     high = _hottest_trusted(point, T, counts > 0, blurred == 0, count)
 
     deepest = best_of_each(found.point, seeds.state.own_p)
     path = seeds.select(deepest[seeds.T[deepest] <= high[seeds.point[deepest]]])
-    scale = _coldest_change(path, count)
+    scale = _coldest_change(_where_evaluable(potential, path, count), count)
     # If the deepest minimum never changes, the only scale is where it last has company.
     company = _highest(point, np.where((counts > 1) & (high[point] >= T), T, 0), count)
     middle = np.sqrt(T[np.searchsorted(point, np.arange(count))] * high)
@@ -139,7 +141,15 @@ def _is_sharp(potential: Potential, seeds: Seeds) -> Array:
         at = potential.derivatives(seeds.point, seeds.T, fields + shift, static=True)
         miss = shift + Curvature(at, seeds.T).downhill(at.gradient)
         is_sharp &= length(miss / field_scale(fields, seeds.T)) < _PROBE / 10
-    return is_sharp
+    return is_sharp | ~fields.any(1)
+
+
+def _have_faded(seeds: Seeds, count: int) -> Array:
+    """Whether each lies at or above the T where the last fields that were visible have faded."""
+    size = length(seeds.state.fields) / seeds.T
+    visible = _highest(seeds.point, seeds.T * (size > _FAINT), count)[seeds.point]
+    is_faint = (size > 0) & (visible < seeds.T) & (visible > 0)
+    return _highest(seeds.point, is_faint / seeds.T, count)[seeds.point] * seeds.T >= 1 - _PROBE
 
 
 def _highest(point: Array, values: Array, count: int) -> Array:
@@ -172,6 +182,16 @@ def _in_the_longest_run(point: Array, has_minima: Array) -> Array:
     longest = best_of_each(point[found[is_new]], np.bincount(run))
     is_kept[found[np.isin(run, longest)]] = True
     return is_kept
+
+
+def _where_evaluable(potential: Potential, path: Seeds, count: int) -> Seeds:
+    """The deepest minima down to where F stops having a value in them, as Jb does at m^2 << -T^2.
+
+    Another minimum then seems the deepest, but nothing has changed.
+    """
+    colder = potential.derivatives(path.point[1:], path.T[:-1], path.state.fields[1:])
+    is_lost = np.isnan(colder.own[0]) & (np.diff(path.point) == 0)
+    return path.select(_highest(path.point[1:], path.T[:-1] * is_lost, count)[path.point] < path.T)
 
 
 def _coldest_change(path: Seeds, count: int) -> Array:

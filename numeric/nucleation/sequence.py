@@ -214,39 +214,45 @@ def _winners(universe: Array, found: Outcomes) -> Array:
     return order[starts_group(universe[order])]
 
 
+def _dead_ends(
+    histories: ThermalHistories, cosmos: _Cosmos, universes: Array, is_first: bool
+) -> Outcomes:
+    """For universes without a rival phase: OK, or why "no further step" would not be the truth."""
+    found = Outcomes.none(len(universes), histories.potential.field_count)
+    point, current = cosmos.conditions.point[universes], cosmos.current[universes]
+    found.status[current == NO_PHASE] = Status.MISSING_PHASE
+    rows = np.flatnonzero(current != NO_PHASE)
+    last = cosmos.lineages[current[rows]]
+    ends = last.extent.has_cold_end & (last.low > histories.span.sought[point[rows]])
+    found.status[rows[ends]], found.T_last[rows[ends]] = Status.MISSING_PHASE, last.low[ends]
+    if is_first and len(universes):
+        T = histories.unevaluable_at(point)
+        found.status[T > 0], found.T_last[T > 0] = Status.NOT_EVALUABLE, T[T > 0]
+    return found
+
+
 @quiet
 def sequences(histories: ThermalHistories, conditions: Conditions) -> Sequences:
     cosmos, count = _Cosmos(histories, conditions), len(conditions.point)
-    completed = np.zeros(count, int)
-    final_status = np.where(cosmos.current == NO_PHASE, Status.MISSING_PHASE, Status.OK)
-    universes, routes, outcomes = np.flatnonzero(cosmos.current != NO_PHASE), [], []
+    completed, final_status = np.zeros(count, int), np.full(count, Status.OK)
+    going, routes, outcomes = np.arange(count), [], []
     for number in range(1, MOST_STEPS + 1):
-        universes, after, found = cosmos.next_steps(universes)
-        routes.append(
-            Routes(universes, np.full(len(after), number), cosmos.current[universes], after)
-        )
+        universes, after, found = cosmos.next_steps(going[cosmos.current[going] != NO_PHASE])
+        at_rest = np.setdiff1d(going, universes)
+        endings = _dead_ends(histories, cosmos, at_rest, number == 1)
+        if (is_stuck := endings.status != Status.OK).any():
+            universes = np.append(universes, at_rest[is_stuck])
+            after = np.append(after, np.full(is_stuck.sum(), NO_PHASE))
+            found = concatenate([found, take(endings, is_stuck)])
+        before, is_complete = cosmos.current[universes], found.is_complete
+        routes.append(Routes(universes, np.full(len(after), number), before, after))
         outcomes.append(found)
-        is_complete = found.is_complete
         final_status[universes[~is_complete]] = found.status[~is_complete]
-        universes = universes[is_complete]
-        if not len(universes):
+        going = universes[is_complete]
+        if not len(going):
             break
-        cosmos.current[universes], cosmos.T_entry[universes] = (
-            after[is_complete],
-            found.T_f[is_complete],
-        )
-        completed[universes] = number
-    final_status[universes] = Status.NOT_CONVERGED
-    # A last phase that ends has nowhere to go: its fields run away.
-    at_rest = np.flatnonzero(final_status == Status.OK)
-    final_status[at_rest[cosmos.lineages.extent.has_cold_end[cosmos.current[at_rest]]]] = (
-        Status.MISSING_PHASE
-    )
-    return Sequences(
-        cosmos.lineages,
-        concatenate(routes),
-        concatenate(outcomes),
-        completed,
-        cosmos.current,
-        final_status,
-    )
+        cosmos.current[going], cosmos.T_entry[going] = after[is_complete], found.T_f[is_complete]
+        completed[going] = number
+    final_status[going] = Status.NOT_CONVERGED
+    steps = concatenate(routes), concatenate(outcomes)
+    return Sequences(cosmos.lineages, *steps, completed, cosmos.current, final_status)

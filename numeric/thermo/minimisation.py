@@ -18,6 +18,8 @@ EXACT, ROUGH = 1e-14, 1e-8
 _STALLED = 1e-7
 # A field below this share of the others, or of the guess, is set to zero, to keep symmetries exact.
 _DUST = 1e-13
+# Fields whose energy H phi^2 is below this share of the enthalpy are zero: about 1e-12 T.
+_UNFELT = 1e-26
 # Curvatures in units of the largest. A Goldstone direction has less than `_FLAT` at the minimum,
 # and on the way there it may have as much as `_SOFT`, of either sign.
 _FLAT, _SOFT = 1e-10, 1e-2
@@ -105,6 +107,11 @@ def settle(
         step = curvature.downhill(at.gradient)
         scale = field_scale(np.maximum(abs(fields), reach), own_T)
         size, fields = length(step / scale), _without_dust(fields + step, scale)
+        # At the origin nothing sets a scale, so there the energy says what is only rounding.
+        unfelt = np.sqrt(_UNFELT * abs(own_T * (at.own[1] + at.common[1])) / curvature.largest)
+        if (is_origin := length(fields) < unfelt).any():
+            size[is_origin & (length(step) < 2 * unfelt)] = 0.0
+            fields[is_origin] = 0.0
         softness = curvature.stiffness / curvature.largest
         # Only at the exact minimum does a soft direction show whether it is flat or unstable.
         has_arrived = size <= np.where(softness > 1e3 * tolerance, tolerance, EXACT)
