@@ -133,9 +133,9 @@ def _unevaluable(setup: Setup, universes: Universes, step: Outcomes, number: int
         cause = source.why_unevaluable(values, T[0], place)
         return f"At T = {T[0]:.6g}, on the way between the two phases, {cause}"
     return (
-        f"Bubbles have not percolated by T = {T[0]:.6g}, and below that the free energy has no value "
-        "in one of the two phases. Check for a negative squared mass in Jb or Jf, which have none "
-        "below m^2 = -1e6 T^2."
+        f"Bubbles have not percolated by T = {T[0]:.6g}, and below that the free energy has no "
+        "value in one of the two phases. Check for a negative squared mass in Jb or Jf, which have "
+        "none below m^2 = -1e6 T^2."
     )
 
 

@@ -72,7 +72,8 @@ class Job:
         self._all_results = result_names(setup, step, seen, all_steps)
         if all_steps and step != 1:
             raise InputError(
-                "All steps are those of nucleation, from the first. Add --nucleate or --predict, and leave out --step."
+                "All steps are those of nucleation, from the first. Add --nucleate or --predict, "
+                "and leave out --step."
             )
         if step is not None:
             if setup is None:

@@ -187,7 +187,7 @@ def _is_part_of_a_kink(phase: Traces, island: Traces) -> Array:
 
 
 def _joined(traces: Traces, hot: Array, cold: Array, T: Array) -> Traces:
-    """Each `hot` trace gives way to its `cold` one at T, and takes over again if that ends first."""
+    """Each `hot` trace gives way to its `cold` one at T, and resumes if that ends first."""
     kept = np.setdiff1d(np.arange(len(traces)), cold)
     into = np.searchsorted(kept, hot)
     takes_over = traces.low[cold] < T * (1 - SAME_END)

@@ -21,7 +21,7 @@ from .elements import DEGREE, POINTS, SLOPES, TO_SERIES, VALUES, WEIGHTS, Profil
 _OUTER_SLOPE = slopes_at(np.ones(1))[0]
 # From the values at the Gauss points to the two highest Legendre terms that they can show.
 _ROUGHNESS = np.linalg.inv(legendre.legvander(2 * POINTS - 1, len(POINTS) - 1))[-2:]
-# Gauss's rule fails from twice that degree on, where the terms of (m^2)^(3/2) are this much smaller.
+# Gauss's rule fails at twice that degree, where the terms of (m^2)^(3/2) are this much smaller.
 _KINK_TERMS_LEFT = 0.05
 
 

@@ -2,7 +2,7 @@
 
 Rough bounces find the window of temperatures in which bubbles matter. They go hotter until the
 rate is negligible, and then colder until the step is over or can go no further. Only that window
-is then sampled exactly.
+is then sampled exactly. Temperatures are given by u = ln(T_c/T - 1), and s is S_3/T.
 """
 
 from __future__ import annotations
@@ -40,6 +40,16 @@ _TO_A_SPINODAL, _TO_ANOTHER_END = 1e-5, 1e-2
 _WIDEST_GAP = 0.5
 # With fewer bubbles than this in a Hubble volume, the rough curve says all there is to say.
 _FEW_BUBBLES = 0.1
+# The rows of the count of failed bounces: before the first success, and in each direction.
+_AT_FIRST, _ON_HEATING, _ON_COOLING = range(3)
+# Bounds on a step in u, within which a neighbour's profile is still a good start.
+_HEATING_STEPS, _COOLING_STEP = (0.2, 1.0), 0.7
+# Where |d ln s/du| is below this the profile hardly changes, and a step may be twice as long.
+_LEVEL = 0.3
+# Each step towards the end of a phase covers at most this share of the way.
+_APPROACH = 0.7
+# A rate this many e-folds above beta^4/v_wall^3 has surely finished a fast transition.
+_OVERSHOOT = 4
 
 
 class Cooled(NamedTuple):
@@ -76,11 +86,9 @@ class _Search:
         self.ending = np.where(loses_target, Status.TRAPPED, Status.BELOW_RANGE)
         self.ending[self.is_spinodal] = Status.NOT_CONVERGED
         self.table = _empty_table(count, 2)
-        self.pool, self.start = (
-            Profiles.none(1, passages.potential.field_count),
-            np.zeros((count, 2), int),
-        )
-        # Failed bounces: before the first success, on the way up, and on the way down.
+        # Each sample's profile is the one in the `pool` that `start` names.
+        self.pool = Profiles.none(1, passages.potential.field_count)
+        self.start = np.zeros((count, 2), int)
         self.failures = np.zeros((3, count), int)
         self.outlook = Outlook.none(count)
 
@@ -90,11 +98,13 @@ class _Search:
 
     @property
     def rates(self) -> Array:
+        """ln(Gamma/H^4) of each sample."""
         T, values = self.passages.temperature(self.table.u), self.table.values
         hubble = hubble_over_T(values[..., ENERGY], T, self.passages.planck_mass)
         return log_rate(values[..., ACTION], hubble)
 
     def nearest(self, rows: Array, u: Array) -> Array:
+        """The column of each row's sample that is closest to its u."""
         return np.nan_to_num(abs(self.table.u[rows] - u[:, None]), nan=np.inf).argmin(1)
 
     def run(self, rows: Array) -> None:
@@ -114,98 +124,96 @@ class _Search:
         is_found, is_first = new.status == Status.OK, self.counts[rows] == 0
         is_colder = ~is_first & (new.u > self.table.u[rows, 0])
         is_bound = (is_first | is_colder) & ~is_found & (new.status != Status.NOT_CONVERGED)
-        self.coldest[rows[is_bound]], self.ending[rows[is_bound]] = (
-            new.u[is_bound],
-            new.status[is_bound],
-        )
+        self.coldest[rows[is_bound]] = new.u[is_bound]
+        self.ending[rows[is_bound]] = new.status[is_bound]
         self.is_spinodal[rows[is_bound]] = False
-        way = np.where(is_first, 0, 1 + is_colder)
+        way = np.where(is_first, _AT_FIRST, np.where(is_colder, _ON_COOLING, _ON_HEATING))
         self.failures[way, rows] += ~is_found & ~(is_bound & is_colder)
-
-        if np.isfinite(self.table.u[:, -1]).any():
-            self.table = Samples(
-                *map(np.hstack, zip(self.table, _empty_table(len(self.start), 2), strict=True))
-            )
-            self.start = np.pad(self.start, ((0, 0), (0, 2)))
-        rows = rows[is_found]
-        put(self.table, np.s_[rows, -1], take(new, is_found))
-        self.start[rows, -1] = len(self.pool) + np.flatnonzero(is_found)
+        self._insert(rows[is_found], take(new, is_found), len(self.pool) + np.flatnonzero(is_found))
         self.pool = Profiles.of_all([self.pool, profiles])
+
+    def _insert(self, rows: Array, new: Samples, start: Array) -> None:
+        if np.isfinite(self.table.u[:, -1]).any():
+            spare = _empty_table(len(self.start), 2)
+            self.table = Samples(*map(np.hstack, zip(self.table, spare, strict=True)))
+            self.start = np.pad(self.start, ((0, 0), (0, 2)))
+        put(self.table, np.s_[rows, -1], new)
+        self.start[rows, -1] = start
         order = rows[:, None], np.argsort(self.table.u[rows], axis=1)
         put(self.table, rows, take(self.table, order))
         self.start[rows] = self.start[order]
 
     def _next(self, rows: Array) -> Array:
-        """The u of each row's next sample, or NaN."""
+        """The u of each row's next sample, or NaN: first hotter, then colder, then in between."""
         counts, rates = self.counts[rows], self.rates[rows]
         u = np.where(counts > 0, self._hotter(rows, rates[:, 0]), self._first(rows))
-        is_open = np.isnan(u) & (counts > 0)
-        has_bubbles = (rates > _STIRRING).any(1)
-        if len(seen := rows[is_open & has_bubbles & (counts > 1)]):
-            put(
-                self.outlook,
-                seen,
-                outlook(self.passages[seen], take(self.table, seen), self.v_wall[seen]),
-            )
+        has_hot_end, has_bubbles = np.isnan(u) & (counts > 0), (rates > _STIRRING).any(1)
+        if len(seen := rows[has_hot_end & has_bubbles & (counts > 1)]):
+            view = outlook(self.passages[seen], take(self.table, seen), self.v_wall[seen])
+            put(self.outlook, seen, view)
         colder = self._colder(rows, rates[np.arange(len(rows)), counts - 1], has_bubbles)
-        return np.where(
-            is_open, np.where(self.outlook.is_finished[rows], self._filling(rows), colder), u
-        )
+        onward = np.where(self.outlook.is_finished[rows], self._at_percolation(rows), colder)
+        return np.where(has_hot_end, onward, u)
 
     def _first(self, rows: Array) -> Array:
-        tries, hottest, coldest = self.failures[0, rows], self.hottest[rows], self.coldest[rows]
+        """At T = 0.73 T_c, or well before a phase ends; and around there if that has failed."""
+        tries, coldest = self.failures[_AT_FIRST, rows], self.coldest[rows]
         u = np.minimum(coldest - 1, -1) + _FIRST_TRIES[np.minimum(tries, len(_FIRST_TRIES) - 1)]
-        u = np.maximum(u, hottest)
+        u = np.maximum(u, self.hottest[rows])
         return np.where((tries < len(_FIRST_TRIES)) & (u < coldest), u, np.nan)
 
     def _hotter(self, rows: Array, rate: Array) -> Array:
-        """Until the walls are thin and the rate negligible, so that nothing hotter can matter."""
-        u, log_s, slope = (
-            self.table.u[rows, 0],
-            self.table.values[rows, 0, ACTION],
-            self.table.slopes[rows, 0, ACTION],
-        )
+        """Until the walls are thin and the rate negligible, so that nothing hotter can matter.
+
+        The step is Newton's, towards a tenth more than the ln s that makes the rate negligible.
+        """
+        hottest = take(self.table, np.s_[rows, 0])
+        u, log_s, slope = hottest.u, hottest.values[:, ACTION], hottest.slopes[:, ACTION]
         wanted = np.log(np.maximum(np.exp(log_s) + rate - _QUIET, 1.0)) + 0.1
-        step = np.clip(
-            (wanted - log_s) / np.maximum(-slope, 0.1), 0.2, np.where(abs(slope) < 0.3, 2, 1)
-        )
-        step = np.where(slope > _THIN_WALL_SLOPE, np.maximum(step, 0.7), step)
+        shortest, longest = _HEATING_STEPS
+        longest = np.where(abs(slope) < _LEVEL, 2 * longest, longest)
+        step = np.clip((wanted - log_s) / np.maximum(-slope, 0.1), shortest, longest)
+        step = np.where(slope > _THIN_WALL_SLOPE, np.maximum(step, _COOLING_STEP), step)
         is_quiet = (rate < _QUIET) & (slope < _THIN_WALL_SLOPE)
-        failures = self.failures[1, rows]
+        failures = self.failures[_ON_HEATING, rows]
         goes_on = ~is_quiet & (u > self.hottest[rows]) & (failures < _MOST_FAILURES)
         return np.where(goes_on, np.maximum(u - step / 2**failures, self.hottest[rows]), np.nan)
 
     def _colder(self, rows: Array, rate: Array, has_bubbles: Array) -> Array:
-        """Aim at the rate at which a fast transition ends: Gamma = beta^4, and some e-folds more."""
-        last = np.maximum(self.counts[rows, None] - [2, 1], 0)
-        u, slope = self.table.u[rows[:, None], last], self.table.slopes[rows[:, None], last, ACTION]
-        is_frozen = (abs(1 - slope * (1 + np.exp(-u))) < _FROZEN).all(1) & (last[:, 1] > 0)
-        u, slope, s = u[:, 1], slope[:, 1], np.exp(self.table.values[rows, last[:, 1], ACTION])
-        beta = np.maximum(abs(slope) * (1 + np.exp(-u)) * s, 1)
-        aim = 4 * np.log(beta) - 3 * np.log(self.v_wall[rows]) + 4
-        fall = np.clip(1.05 * np.log(s / np.maximum(s + rate - aim, 1)), 0.05, 1.0)
-        step = np.where(slope < 0, np.minimum(fall / -slope, 0.7), np.where(has_bubbles, 0.5, 1.0))
-        room, failures = self.coldest[rows] - u, self.failures[2, rows]
+        """Newton's step towards Gamma = beta^4/v_wall^3, at which a fast transition ends.
+
+        Where s rises on cooling there is nothing to aim at, and the step is a fixed one.
+        """
+        last_two = np.maximum(self.counts[rows, None] - [2, 1], 0)
+        samples = take(self.table, np.s_[rows[:, None], last_two])
+        # d ln s/d ln T. Since s = S_3/T, it is -1 once S_3 no longer changes.
+        by_log_T = -samples.slopes[..., ACTION] * (1 + np.exp(-samples.u))
+        is_frozen = (abs(1 + by_log_T) < _FROZEN).all(1) & (last_two[:, 1] > 0)
+        u, slope = samples.u[:, 1], samples.slopes[:, 1, ACTION]
+        s = np.exp(samples.values[:, 1, ACTION])
+        beta_over_H = np.maximum(abs(by_log_T[:, 1]) * s, 1)
+        aim = 4 * np.log(beta_over_H) - 3 * np.log(self.v_wall[rows]) + _OVERSHOOT
+        fall_of_log_s = np.clip(1.05 * np.log(s / np.maximum(s + rate - aim, 1)), 0.05, 1.0)
+        aimed = np.minimum(fall_of_log_s / -slope, _COOLING_STEP)
+        step = np.where(slope < 0, aimed, np.where(has_bubbles, 0.5, 1.0))
+
+        room, failures = self.coldest[rows] - u, self.failures[_ON_COOLING, rows]
         # Where only the trace ends, and no phase, the action is as smooth as anywhere.
-        reach = np.where(self.ending[rows] == Status.BELOW_RANGE, room, 0.7 * room)
+        reach = np.where(self.ending[rows] == Status.BELOW_RANGE, room, _APPROACH * room)
         is_idle = is_frozen | (u >= self.passages[rows].u_at(self.passages.T_overtaken[rows]))
         goes_on = room > np.where(self.is_spinodal[rows], _TO_A_SPINODAL, _TO_ANOTHER_END)
         goes_on &= (failures < _MOST_FAILURES) & (has_bubbles | ~is_idle)
         return np.where(goes_on, u + np.minimum(step, reach) / 2**failures, np.nan)
 
-    def _filling(self, rows: Array) -> Array:
-        """At percolation itself, if the samples on either side are too far apart."""
+    def _at_percolation(self, rows: Array) -> Array:
+        """That u itself, if it lies well between two samples that are too far apart."""
         middle, last = self.outlook.middle[rows], self.counts[rows] - 1
         right = np.minimum(np.maximum((self.table.u[rows] < middle[:, None]).sum(1), 1), last)
-        sides = rows[:, None], right[:, None] - [1, 0]
-        gap = abs(np.diff(self.table.values[..., ACTION][sides])[:, 0])
-        share = (middle - self.table.u[sides][:, 0]) / np.diff(self.table.u[sides])[:, 0]
-        is_wanted = (
-            (gap > _WIDEST_GAP)
-            & (abs(share - 0.5) < 0.4)
-            & (self.failures[2, rows] < _MOST_FAILURES)
-        )
-        return np.where(is_wanted, middle, np.nan)
+        sides = take(self.table, np.s_[rows[:, None], right[:, None] - [1, 0]])
+        is_wide = abs(np.diff(sides.values[..., ACTION])[:, 0]) > _WIDEST_GAP
+        share = (middle - sides.u[:, 0]) / np.diff(sides.u)[:, 0]
+        may_try = self.failures[_ON_COOLING, rows] < _MOST_FAILURES
+        return np.where(is_wide & (share > 0.1) & (share < 0.9) & may_try, middle, np.nan)
 
     def restart_on_lower_paths(self, rows: Array) -> Array:
         """With several fields, another path may have overtaken the one that was followed.
@@ -215,9 +223,8 @@ class _Search:
         column = self.nearest(rows, self.outlook.middle[rows])
         old, nothing = take(self.table, np.s_[rows, column]), self.pool[np.zeros(len(rows), int)]
         new, profiles = samples_at(self.passages[rows], old.u, nothing, ROUGH)
-        is_lower = new.values[:, ACTION] < old.values[:, ACTION] - 2 * (
-            old.error + new.error + ROUGH
-        )
+        doubt = 2 * (old.error + new.error + ROUGH)
+        is_lower = new.values[:, ACTION] < old.values[:, ACTION] - doubt
         rows = rows[is_lower]
         put(self.table, rows, _empty_table(len(rows), self.start.shape[1]))
         put(self.outlook, rows, Outlook.none(len(rows)))
@@ -235,18 +242,15 @@ class _Search:
         counts, rates, row = self.counts, self.rates, np.arange(len(self.start))
         u, slope = self.table.u[row, counts - 1], self.table.slopes[row, counts - 1, ACTION]
         is_overtaken = (u >= self.passages.u_at(self.passages.T_overtaken)) & ~self.matters
-        is_open = (
-            ((slope < 0) | self.is_spinodal) & (self.outlook.filled < FINISHED) & ~is_overtaken
-        )
-        ending = np.where(self.failures[2] >= _MOST_FAILURES, Status.NOT_CONVERGED, self.ending)
+        may_go_on = (slope < 0) | self.is_spinodal
+        is_open = may_go_on & (self.outlook.filled < FINISHED) & ~is_overtaken
+        gave_up = self.failures >= _MOST_FAILURES
+        ending = np.where(gave_up[_ON_COOLING], Status.NOT_CONVERGED, self.ending)
         status = np.where(is_open & (ending != Status.TRAPPED), ending, Status.OK)
-        status[(self.failures[1] >= _MOST_FAILURES) & (rates[:, 0] > -NEGLIGIBLE)] = (
-            Status.NOT_CONVERGED
-        )
-        has_cause = np.isin(
-            self.ending, (Status.UNPHYSICAL_PHASE, Status.UNDEFINED_ENERGY, Status.NOT_EVALUABLE)
-        )
-        return np.where(counts > 0, status, np.where(has_cause, self.ending, Status.NOT_CONVERGED))
+        status[gave_up[_ON_HEATING] & (rates[:, 0] > -NEGLIGIBLE)] = Status.NOT_CONVERGED
+        causes = Status.UNPHYSICAL_PHASE, Status.UNDEFINED_ENERGY, Status.NOT_EVALUABLE
+        without_samples = np.where(np.isin(self.ending, causes), self.ending, Status.NOT_CONVERGED)
+        return np.where(counts > 0, status, without_samples)
 
 
 def _empty_table(count: int, columns: int) -> Samples:
@@ -267,11 +271,8 @@ def action_on_cooling(passages: Passages, v_wall: Array) -> tuple[Cooled, Curves
     curves, error = Curves.none(len(every)), np.full(len(every), np.nan)
     is_exact = (status == Status.OK) & search.matters
     if len(rows := np.flatnonzero(~is_exact & np.isfinite(coldest))):
-        put(
-            curves,
-            rows,
-            rough_curves(take(table, rows), table.u[rows, 0], coldest[rows], GRID_POINTS),
-        )
+        rough = rough_curves(take(table, rows), table.u[rows, 0], coldest[rows], GRID_POINTS)
+        put(curves, rows, rough)
     if len(rows := np.flatnonzero(is_exact)):
         progress.report("Bounces near percolation")
         starts = search.pool[search.start[rows].ravel()]

@@ -100,9 +100,8 @@ class ActionCurvature:
         band = np.zeros((count, n, 3 * reach + 1))
         f, g = np.indices((n, n)).reshape(2, -1)
         band[:, g, 2 * reach + f - g] = own[f, g].T
-        band[1:, g, 2 * reach + f - g - n] = band[:-1, f, 2 * reach + n + g - f] = to_next[f, g].T[
-            :-1
-        ]
+        links = to_next[f, g].T[:-1]
+        band[1:, g, 2 * reach + f - g - n] = band[:-1, f, 2 * reach + n + g - f] = links
         right = sources.transpose(1, 2, 0).reshape(-1, count * n).T
         _, _, edges, is_singular = dgbsv(
             reach, reach, band.reshape(count * n, -1).T, right, True, True
@@ -118,7 +117,7 @@ class ActionCurvature:
         return by_node.transpose(2, 1, 0, 3) * (np.nan if is_singular else 1.0)
 
     def negative_modes(self) -> Array:
-        """Of each profile. By Sylvester's law of inertia, elimination does not change their count."""
+        """Of each profile. By Sylvester's law of inertia, elimination keeps their count."""
         n, profiles, (own, to_next, _, _) = self._n, self._profiles, self._edge_system()
         pivots = np.einsum("kke->ke", self._system[: self._inner, : self._inner])
         modes = profiles.total((pivots < 0).sum(0)).astype(int)

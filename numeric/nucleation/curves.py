@@ -19,6 +19,8 @@ GRID_POINTS = 320
 _LEVELS = (4, 8, 16)
 # Of ln s, so that the rate's exponent is right to 1e-6; and of the fluid, which matters far less.
 _TOLERANCES = np.array([5e-9, 1e-6, 1e-6])
+# No function need be more exact than these multiples of the error of the bounces themselves.
+_OF_THE_NOISE = np.array([3, 100, 100])
 
 
 class Curves(NamedTuple):
@@ -79,11 +81,9 @@ def exact_curves(
     noise, active = np.zeros(count), np.arange(count)
     for level in _LEVELS:
         stride = finest // level
-        new = (
-            np.arange(0, finest + 1, stride)
-            if level == _LEVELS[0]
-            else np.arange(stride, finest, 2 * stride)
-        )
+        new = np.arange(0, finest + 1, stride)
+        if level != _LEVELS[0]:
+            new = new[1::2]
         row, node = np.repeat(active, len(new)), np.tile(new, len(active))
         nearest = np.nanargmin(abs(table.u[row] - nodes[row, node][:, None]), axis=1)
         near = starts[row * table.u.shape[1] + nearest]
@@ -105,9 +105,8 @@ def exact_curves(
         is_better = np.isfinite(level_error)
         put(curves, active[is_better], take(level_curves, is_better))
         error[active[is_better]] = level_error[is_better]
-        active = active[
-            (tails > np.maximum(_TOLERANCES, noise[active, None] * [3, 100, 100])).any(1)
-        ]
+        allowed = np.maximum(_TOLERANCES, noise[active, None] * _OF_THE_NOISE)
+        active = active[(tails > allowed).any(1)]
         if not len(active):
             break
     return curves, error

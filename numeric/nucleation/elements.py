@@ -107,7 +107,7 @@ class Profiles:
         return Profiles(self.counts, self.inner, self.width, values)
 
     def at(self, profile: Array, r: Array) -> Array:
-        """The fields of these profiles at these radii, by field. They are zero past the last edge."""
+        """The fields of these profiles at these radii, by field; zero past the last edge."""
         keys = sort_key(self.owner, self.inner)
         element = np.searchsorted(keys, sort_key(profile, r), "right") - 1
         place = np.minimum((r - self.inner[element]) / self.width[element], 1.0)

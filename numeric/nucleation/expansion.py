@@ -58,9 +58,8 @@ def expansion_along(
     log_hubble = hubble_over_T(curves.values[:, ENERGY], T, passages.planck_mass)
     exponent = log_rate(curves.values[:, ACTION], log_hubble)
     H = np.exp(log_hubble - log_hubble[:, :1]) * (T / T[:, :1])
-    scale = np.exp((curves.values[:, ENTHALPY, :1] - curves.values[:, ENTHALPY]) / 3) * (
-        T[:, :1] / T
-    )
+    log_enthalpy = curves.values[:, ENTHALPY]
+    scale = np.exp((log_enthalpy[:, :1] - log_enthalpy) / 3) * (T[:, :1] / T)
     folds = cooling * inverse_cs2 / 3
     per_fold, comoving = np.exp(exponent) * folds, scale * H
     births, conformal = per_fold * comoving * comoving * comoving, folds / comoving

@@ -135,10 +135,8 @@ def first_profiles(
     potential: Potential, sites: Sites, paths: Paths, dimension: int
 ) -> tuple[Profiles, Array]:
     """One for each path, and its reduced action. If no wall gains any energy, that is infinite."""
-    family, height = (
-        _family(dimension),
-        _height_over_share2(potential, take(sites, paths.site), paths),
-    )
+    family = _family(dimension)
+    height = _height_over_share2(potential, take(sites, paths.site), paths)
     # A wall that stops short of a place where F has no value must not feel it.
     is_lacking = ~np.isfinite(height)
     V = applied(family.weights, np.where(is_lacking, 0.0, height))

@@ -77,8 +77,9 @@ class Outcomes(NamedTuple):
 
 
 def outcomes_of(passages: Passages, v_wall: Array, rule: WallRule) -> Outcomes:
-    """Where `v_wall` is NaN, the `rule` gives it. T_p depends so little on the speed that
-    iterating the two settles at once.
+    """What becomes of each passage. Where `v_wall` is NaN, the `rule` gives it at T_p.
+
+    T_p depends so little on the speed that iterating the two settles at once.
     """
     count, is_ruled = len(passages), np.isnan(v_wall)
     found = Outcomes.none(count, passages.potential.field_count)
@@ -167,10 +168,8 @@ def _completed_if_too_weak(found: Outcomes, passages: Passages) -> Array:
     """
     start = np.minimum(passages.T_c, passages.T_entry)
     window = np.log(start / found.T_end)
-    is_unresolved = (
-        np.isin(found.status, (Status.NOT_CONVERGED, Status.TRAPPED)) & ~found.is_of_wall
-    )
-    weak = np.flatnonzero(is_unresolved & (window < _WEAK))
+    is_unresolved = np.isin(found.status, (Status.NOT_CONVERGED, Status.TRAPPED))
+    weak = np.flatnonzero(is_unresolved & ~found.is_of_wall & (window < _WEAK))
     _fail(found, weak, Status.TOO_WEAK)
     found.T_n[weak] = found.T_p[weak] = found.T_f[weak] = (start * np.exp(-window / 10))[weak]
     found.reaches_target_phase[weak] = True

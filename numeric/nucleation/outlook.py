@@ -59,10 +59,8 @@ def outlook(passages: Passages, table: Samples, v_wall: Array) -> Outlook:
         found.is_finished[active] = filled[row, last] >= _MARGIN * FINISHED
         found.per_hubble[active] = universe.per_hubble[row, last]
         # On sparse points the trapezoid rule errs early, so the next window reaches further.
-        low[active], high[active] = (
-            curves.u[row, first],
-            curves.u[row, np.minimum(last + 3, _POINTS - 1)],
-        )
+        low[active] = curves.u[row, first]
+        high[active] = curves.u[row, np.minimum(last + 3, _POINTS - 1)]
         active = active[last - first < _POINTS // 2]
         if not len(active):
             break

@@ -40,9 +40,8 @@ def percolation(passages: Passages, curves: Curves, v_wall: Array) -> Percolatio
     step = (curves.u[:, -1] - curves.u[:, 0]) / (curves.u.shape[1] - 1)
     u_n, u_p, u_f = (curves.u[:, 0] + step * place for place in (nucleates, percolates, finishes))
     # The physical volume of the false vacuum, a^3 e^-I, must fall.
-    shrinks = volume * value_at(universe.filling, percolates) > 3 * value_at(
-        universe.folds, percolates
-    )
+    filling, folds = (value_at(each, percolates) for each in (universe.filling, universe.folds))
+    shrinks = volume * filling > 3 * folds
     status = np.select(
         [np.isnan(finishes) & np.isnan(nucleates), np.isnan(finishes), shrinks],
         [Status.TRAPPED, Status.INCOMPLETE, Status.OK],

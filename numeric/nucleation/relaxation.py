@@ -16,7 +16,7 @@ from ..records import put, take
 from ..thermo.potential import Potential
 from .action import Action, Sites, action_of, element_errors, tail_error
 from .elements import POINTS, Profiles
-from .newton import NewtonStep, newton_step
+from .newton import newton_step
 
 # Relative errors of the action. At a kink each digit costs more than one further element, and
 # perturbation theory has failed there anyway.
@@ -29,7 +29,9 @@ _NEARLY_THERE = 1e-2
 # Only elements within this factor of the worst are halved in one round.
 _AMONG_THE_WORST = 300
 # With a virial residual above this, the wall is caught on the Gauss points, as at a cusp of F.
-_PINNED = 1e-3
+_PINNED = 1e-6
+# Such a wall gains digits slowly, so it is refined only down to this error.
+_AT_A_CUSP = 1e-8
 # An element that misses less than this share of the tolerance need not have been split.
 _IDLE = 1e-5
 # Blocks of about this many matrix entries stay in the processor's cache.
@@ -50,7 +52,10 @@ class Bounces(NamedTuple):
 
 
 class _Progress(NamedTuple):
-    """Of each profile that is still being relaxed. `lowest` is the action at the last good step."""
+    """Of each profile that is still being relaxed. `lowest` is the action at the last good step.
+
+    `by_parts` says that F - F_false is lost in rounding, so that the action needs the gradient.
+    """
 
     number: Array
     lowest: Array
@@ -71,8 +76,8 @@ def relaxed(
 ) -> tuple[Bounces, Profiles, Profiles]:
     """The bounces, their profiles, and the same on leaner meshes for neighbours to start from."""
     found, n = Bounces.none(len(start)), potential.field_count
-    numbers, profiles, lean = [np.arange(len(start))], [Profiles.none(len(start), n)], []
-    lean.append(profiles[0])
+    nothing = Profiles.none(len(start), n)
+    numbers, profiles, lean = [np.arange(len(start))], [nothing], [nothing]
     wanted = np.flatnonzero(start.counts)
     block = np.cumsum(start.counts[wanted]) * (n * len(POINTS)) ** 2 // _BLOCK_ENTRIES
     for number in np.split(wanted, np.flatnonzero(np.diff(block)) + 1):
@@ -101,7 +106,7 @@ def relaxed(
 
 
 class _Round:
-    """What one evaluation of the action says about each profile."""
+    """What one evaluation of the action says about each profile. All errors are relative."""
 
     def __init__(
         self, action: Action, progress: _Progress, dimension: int, at_kinks: float
@@ -110,20 +115,27 @@ class _Round:
         errors, has_kink = element_errors(action)
         self._errors = errors / action.value[mesh.owner]
         self._tail = tail_error(mesh, dimension) / action.value
-        tolerance = np.where(mesh.total(has_kink) > 0, at_kinks, progress.tolerance)
-        self._needs_parts = action.rounding > np.maximum(tolerance, 100 * action.rounding_by_parts)
-        self._floor = floor = np.maximum(tolerance, action.rounding)
-        self._progress = progress._replace(tolerance=tolerance)
-
-        self._step: NewtonStep = newton_step(action, progress.damping, dimension)
-        gain = self._step.gain
-        self._is_lower = action.value < progress.lowest * (1 + floor / 10)
-        # Damping shortens a step, and so understates what is left to gain.
-        self._left = abs(gain) * (1 + progress.damping)
-        is_settled = self._is_lower & (self._left < floor) & (progress.damping < 1)
-        self._is_downhill = self._is_lower & ((gain > 0) | is_settled)
-
         self._mesh_error = mesh.total(self._errors) + self._tail
+        tolerance = np.where(mesh.total(has_kink) > 0, at_kinks, progress.tolerance)
+        self._progress = progress._replace(tolerance=tolerance)
+        # The error that is aimed at, which rounding bounds from below.
+        self._floor = np.maximum(tolerance, action.rounding)
+        self._needs_parts = action.rounding > np.maximum(tolerance, 100 * action.rounding_by_parts)
+
+        self._step = step = newton_step(action, progress.damping, dimension)
+        self._is_lower = action.value < progress.lowest * (1 + self._floor / 10)
+        # Damping shortens a step, and so understates what is left to gain.
+        self._left = abs(step.gain) * (1 + progress.damping)
+        is_settled = self._is_lower & (self._left < self._floor) & (progress.damping < 1)
+        self._is_downhill = self._is_lower & ((step.gain > 0) | is_settled)
+
+        self._plan_mesh(is_settled)
+        self._is_finished = is_settled & ~self._is_refined & ~self._needs_parts
+        self.is_done = self._is_finished & (self._error < _WORST_ERROR)
+
+    def _plan_mesh(self, is_settled: Array) -> None:
+        """Choose the elements to halve, and the profiles whose tail needs more room."""
+        mesh, floor = self._action.profiles, self._floor
         worst = np.maximum.reduceat(self._errors, mesh.first)
         self._ripple = self._pinning_error(worst)
         # A mesh need be no better than the profile will be after this step.
@@ -131,15 +143,14 @@ class _Round:
         may_refine = self._is_downhill & (self._left < _NEARLY_THERE) & ~self._needs_parts
         may_refine &= mesh.counts < _MOST_ELEMENTS
         is_coarse = may_refine & (self._mesh_error > 3 * wanted)
-        is_pinned = may_refine & is_settled & (self._ripple > np.maximum(3 * floor, 1e-8))
+        is_pinned = may_refine & is_settled & (self._ripple > np.maximum(3 * floor, _AT_A_CUSP))
         share = np.maximum(np.minimum(wanted, worst / 2), worst / _AMONG_THE_WORST)
         limit = np.where(is_coarse, share, np.where(is_pinned, worst / 10, np.inf))
-        self._is_lengthened = is_coarse & (self._tail > wanted)
+        # Where only the tail is at fault, no element is split.
         limit[mesh.total(self._errors) < np.where(is_pinned, 0, wanted)] = np.inf
         self._is_split = self._errors > limit[mesh.owner]
+        self._is_lengthened = is_coarse & (self._tail > wanted)
         self._is_refined = is_coarse | is_pinned
-        self._is_finished = is_settled & ~self._is_refined & ~self._needs_parts
-        self.is_done = self._is_finished & (self._error < _WORST_ERROR)
 
     @property
     def _error(self) -> Array:
@@ -150,7 +161,7 @@ class _Round:
         mesh, virial = self._action.profiles, self._step.virial
         is_worst = self._errors == worst[mesh.owner]
         spacing = mesh.total(is_worst * mesh.width / (mesh.inner + mesh.width)) / len(POINTS)
-        return np.where(virial > _PINNED / 1000, virial * spacing, 0.0)
+        return np.where(virial > _PINNED, virial * spacing, 0.0)
 
     def bounces(self) -> Bounces:
         area = 4 * math.pi if self._dimension == 3 else 2 * math.pi**2

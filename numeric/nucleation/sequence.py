@@ -73,7 +73,7 @@ class Sequences:
     final_status: Array
 
     def step(self, number: int) -> tuple[Outcomes, Routes]:
-        """That step of each universe; or the earlier one that stopped it; or NO_FIRST_ORDER_STEP."""
+        """That step of each universe, or an earlier one that failed, or NO_FIRST_ORDER_STEP."""
         count, fields = len(self.final), self.outcomes.symmetric.shape[1]
         outcomes = Outcomes.none(count, fields, Status.NO_FIRST_ORDER_STEP)
         routes = Routes(np.arange(count), *np.full((3, count), NO_PHASE))
@@ -123,11 +123,8 @@ class _Cosmos:
         item, after = pairings(self.conditions.point[universes], self.lineages)
         is_other = after != self.current[universes[item]]
         universe, after = universes[item[is_other]], after[is_other]
-        false, true, entry = (
-            self.lineages[self.current[universe]],
-            self.lineages[after],
-            self.T_entry[universe],
-        )
+        false, true = self.lineages[self.current[universe]], self.lineages[after]
+        entry = self.T_entry[universe]
         T_c, _ = critical_temperature(false, true, np.zeros(len(after)), entry)
         # A phase that is already deeper on entry had its critical temperature further up.
         if len(late := np.flatnonzero(T_c >= entry)):
@@ -174,32 +171,32 @@ class _Cosmos:
         return found
 
     def next_steps(self, universes: Array) -> tuple[Array, Array, Outcomes]:
-        """For the universes that have a rival phase: which they are, the winner, and its outcome."""
+        """The universes that have a rival phase, the winner in each, and its outcome."""
         universe, after, T_c = self.rivals(universes)
         found = Outcomes.none(len(after), self.potential.field_count)
         is_tried, T_overtaken = starts_group(universe), np.zeros(len(after))
-        if len(rows := np.flatnonzero(is_tried)):
-            put(
-                found,
-                rows,
-                self.outcomes(universe[rows], after[rows], T_c[rows], T_overtaken[rows]),
-            )
+
+        def attempt(is_chosen: Array) -> None:
+            if len(rows := np.flatnonzero(is_chosen)):
+                chosen = (each[rows] for each in (universe, after, T_c, T_overtaken))
+                put(found, rows, self.outcomes(*chosen))
+                is_tried[rows] = True
+
+        attempt(is_tried)
         # The other rivals matter only until the one with the highest T_c has finished.
-        T_overtaken = np.nan_to_num(found.T_f[rows])[np.cumsum(is_tried) - 1]
-        if len(rows := np.flatnonzero(~is_tried & (T_c > T_overtaken))):
-            put(
-                found,
-                rows,
-                self.outcomes(universe[rows], after[rows], T_c[rows], T_overtaken[rows]),
-            )
-            is_tried[rows] = True
+        T_overtaken[:] = np.nan_to_num(found.T_f[is_tried])[np.cumsum(is_tried) - 1]
+        attempt(~is_tried & (T_c > T_overtaken))
         universe, after, found = universe[is_tried], after[is_tried], take(found, is_tried)
         best = _winners(universe, found)
         return universe[best], after[best], take(found, best)
 
 
 def _winners(universe: Array, found: Outcomes) -> Array:
-    """The first rival to percolate; or a failure, unless another step had ended before it counts."""
+    """The row of the first rival to percolate in each universe.
+
+    A rival that failed comes first if it could have had bubbles before the others finished, since
+    the winner is then unknown. Of the `merits`, the last counts most.
+    """
     finished = np.zeros(universe.max(initial=0) + 1)
     np.fmax.at(finished, universe, found.T_f)
     is_fault = ~np.isin(found.status, _PHYSICAL)

@@ -14,6 +14,13 @@ from .phase_state import PhaseState
 
 # A phase is followed for this factor in T, both ways.
 SPAN = 1e4
+# What tells the kinds of end apart, each as a share of its value at the start of the phase. At a
+# spinodal cs2 goes to zero like a square root, and where a phase turns unstable its stiffness does.
+_SLOW_SOUND, _SOFT, _FIELD_GONE = 0.2, 1e-3, 1e-2
+# The fluid is gone once w/T^4 is below the first share, or once cs2 is below the second although
+# T dw/dT, which diverges at a spinodal, has grown by less than the third.
+_NO_ENTHALPY, _NO_SOUND, _DIVERGING = 1e-6, 1e-4, 300
+_LUMINAL_CS2 = 0.99
 
 
 class FollowedPhase:
@@ -47,17 +54,17 @@ class FollowedPhase:
 
 
 def _ending(chain: Chain) -> str | None:
-    start = chain.track.start
+    """Why the chain's first point stops, from what vanishes at its frontier."""
     if not chain.ended[0]:
         return None
-    # At a spinodal it is the slope of the enthalpy that makes the sound speed vanish.
-    slope = chain.enthalpy[0] / chain.cs2[0] * math.exp(-4 * chain.x[0])
-    is_emptied = chain.cs2[0] < 1e-4 * start.cs2[0] and slope < 300 * start.w[0] / chain.unit[0]
-    if chain.cs2[0] > 0.99 or chain.enthalpy[0] < 1e-6 * math.exp(4 * chain.x[0]) or is_emptied:
+    start, cs2, T4 = chain.track.start, chain.cs2[0], math.exp(4 * chain.x[0])
+    slope = chain.enthalpy[0] / (cs2 * T4) * chain.unit[0] / start.w[0]
+    is_emptied = cs2 < _NO_SOUND * start.cs2[0] and slope < _DIVERGING
+    if cs2 > _LUMINAL_CS2 or chain.enthalpy[0] < _NO_ENTHALPY * T4 or is_emptied:
         return "no_fluid"
-    if chain.cs2[0] < 0.2 * start.cs2[0]:
+    if cs2 < _SLOW_SOUND * start.cs2[0]:
         return "spinodal"
-    if chain.stiffness[0] < 1e-3 * start.stiffness[0]:
-        vanished = abs(chain.fields[0]) < 1e-2 * abs(start.fields[0])
+    if chain.stiffness[0] < _SOFT * start.stiffness[0]:
+        vanished = abs(chain.fields[0]) < _FIELD_GONE * abs(start.fields[0])
         return "merge" if vanished.any() else "instability"
     return "not_smooth"

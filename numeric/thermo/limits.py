@@ -58,16 +58,11 @@ class Fragility:
         near = np.flatnonzero(nearness.min(1) < _SMALL)
         if not len(near):
             return
-        values, T, fields, nearness = (
-            _of(values, point[near]),
-            T[point[near]],
-            fields[near],
-            nearness[near],
-        )
+        values, T = _of(values, point[near]), T[point[near]]
+        fields, nearness = fields[near], nearness[near]
         # The fields to move are those of the nearest pattern, and of any that is about as near.
-        is_moved = (
-            nearness <= np.maximum(10 * nearness.min(1, keepdims=True), _SPACINGS[2])
-        ) @ self.patterns
+        about_as_near = np.maximum(10 * nearness.min(1, keepdims=True), _SPACINGS[2])
+        is_moved = (nearness <= about_as_near) @ self.patterns
         samples, error, is_wide = self._stencils(
             values, T, fields, _IN_PLACE * fields * is_moved, static
         )
@@ -76,10 +71,8 @@ class Fragility:
             own = _of(values, unsure), T[unsure], fields[unsure]
             limit, limit_error, is_wide[unsure] = self._extrapolated(*own, is_moved[unsure], static)
             is_better = limit_error < error[unsure]
-            found[:, unsure[is_better]], error[unsure[is_better]] = (
-                limit[:, is_better],
-                limit_error[is_better],
-            )
+            found[:, unsure[is_better]] = limit[:, is_better]
+            error[unsure[is_better]] = limit_error[is_better]
         for n in np.flatnonzero((error > _POOR) & ~is_wide & (not static)).tolist():
             if next(self._slow_repairs) == _MANY_STEPS // self.evaluator.steps:
                 _LOG.warning(_SLOW)
@@ -115,18 +108,15 @@ class Fragility:
             _of(values, point), T[point], fields[point] + step, step, static
         )
         error = error.reshape(len(T), -1)
-        # With a logarithm no spacing is good, and then the smallest one is the nearest to the truth.
-        best = (error <= 2 * error.min(1, keepdims=True)).argmax(1) + len(_SPACINGS) * np.arange(
-            len(T)
-        )
+        # With a logarithm no spacing is good, and then the smallest is the nearest to the truth.
+        spacing = (error <= 2 * error.min(1, keepdims=True)).argmax(1)
+        best = spacing + len(_SPACINGS) * np.arange(len(T))
         samples, step = samples[..., best], step[best]
         found = _quartic(samples, np.full(len(T), -1.0))
         for n in np.flatnonzero(is_moved.any(0)):
             # What vanishes with a field must do so exactly, or the origin would be no minimum.
-            odd, x = (
-                rows_odd_in(n, fields.shape[1]),
-                fields[:, n] + (1 + _STENCIL[:, None]) * step[:, n],
-            )
+            odd = rows_odd_in(n, fields.shape[1])
+            x = fields[:, n] + (1 + _STENCIL[:, None]) * step[:, n]
             at_zero = _quartic(samples[odd], -1 - fields[:, n] / step[:, n])
             doubt = 30 * abs(np.diff(samples[odd], 3, axis=1)).max(1) + _POOR * abs(samples[odd, 0])
             ratio = _quartic(samples[odd] / x, np.full(len(T), -1.0))
@@ -137,7 +127,7 @@ class Fragility:
 
 
 def _quartic(samples: Array, place: Array) -> Array:
-    """Through the samples at the `_STENCIL`, which is their middle axis, at a place for each point."""
+    """Its value at each point's `place`. The middle axis of the `samples` is the `_STENCIL`."""
     weights = np.vander(place, len(_STENCIL), increasing=True) @ _TO_POWERS
     return samples[:, 0] + np.einsum("mk,rkm->rm", weights, samples - samples[:, :1])
 
@@ -149,12 +139,9 @@ def fragility(evaluator: Evaluator, values: Values, T: Array, count: int) -> Fra
     """
     if not (evaluator.divides and count):
         return None
-    usable = np.flatnonzero(np.isfinite(T + sum(values)) & (T > 0))
-    points = (
-        usable[np.linspace(0, len(usable), _PROBED_POINTS + 2)[1:-1].astype(int)]
-        if len(usable)
-        else usable
-    )
+    points = np.flatnonzero(np.isfinite(T + sum(values)) & (T > 0))
+    if len(points):
+        points = points[np.linspace(0, len(points), _PROBED_POINTS + 2)[1:-1].astype(int)]
     patterns = np.unique([np.ones(count), *np.eye(count)[:_MOST_PATTERNS]], axis=0) == 1
     direction = np.sqrt(np.arange(2, count + 2)) / 2
     distances = np.array([0, 1e-3, 2e-3])[:, None, None]

@@ -24,10 +24,24 @@ from .potential import Potential
 
 # No phase is followed further than this in x, a factor of 7e10 in T.
 FARTHEST = 25.0
-_WIDEST, _NARROWEST, _MOST_TRIALS = 0.7, 1e-10, 2000
-_NARROWEST_BRIDGE, _SLOWEST_SOUND = 3e-5, 1e-8
+# Widths in x. A phase ends where even the narrowest panel fails.
+_WIDEST, _NARROWEST, _NARROWEST_BRIDGE = 0.7, 1e-10, 3e-5
+_MOST_TRIALS = 2000
+# It also ends once cs2 is below the first, or its stiffness below the second share of the usual.
+_SLOWEST_SOUND, _NO_STIFFNESS = 1e-8, 1e-7
 # The slope of ln cs2 in x from which a kink is near.
 _STEEP = 0.3
+# A panel narrower than this adds little to w, and may be less exact in proportion.
+_NARROW = 0.01
+# The stiffness may fall to this share within a panel. Beyond, another branch may have taken over.
+_STEADY = 0.15
+# A forced panel needs this share of the first stiffness, and may let w jump by the second share.
+_STIFF_ENOUGH, _FORCED_JUMP = 1e-3, 1e-6
+# A series whose tail is below the first may have met the formula's rounding. A panel as narrow as
+# the second shows nothing but that rounding.
+_MAYBE_ROUNDING, _PROBE_WIDTH = 1e-5, 1e-6
+# A bridge whose relative error is below this cannot be bettered by a narrower one.
+_EXACT_BRIDGE = 1e-10
 
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, TERMS - 1)).T
 _ORDERS = np.arange(TERMS)
@@ -144,33 +158,25 @@ class Chain:
             self._try_panels(index, np.minimum(self._width[index], needed))
 
     def _try_panels(self, index: Array, width: Array) -> None:
+        """Keep each panel on which the series converges and the phase is the same fluid."""
         # Any other kink than that of a mass is stepped over by one forced narrow panel.
         forced = width < _NARROWEST
         width = np.where(forced, 8 * _NARROWEST, width)
         nodes = self._sample(index, self._direction * width)
         series, tail = _series(nodes.w_slope / self.unit[index, None])
-        # A narrow panel adds little to w, so it may be less exact.
-        error = tail * np.minimum(1.0, 100 * width)
+        error = tail * np.minimum(1.0, width / _NARROW)
         resolved = error <= self.track.resolution
         noisy = ~resolved & self._is_rounding(index, series, np.where(resolved, np.nan, tail))
 
-        q, exact = product(series, _TO_Q), nodes.w[:, -1] / self.unit[index]
+        q = product(series, _TO_Q)
         gain = self._direction * width * product(q, _ORDERS + 2.0)
-        # A vanishing enthalpy is a difference of terms as large as its slope, with their rounding.
-        usual = np.minimum(series[:, 0] / 4, self.track.start.w[index] / self.unit[index])
-        size = np.maximum(np.maximum(exact, self.enthalpy[index]), usual)
-        jump = abs(exact - self.enthalpy[index] - gain) / size
+        jump = self._enthalpy_jump(index, nodes.w[:, -1], gain, series[:, 0])
         joined = jump <= np.maximum(1e3 * self.track.resolution, 30 * error)
-        # Where the Hessian touches zero, another branch may take over without any jump.
-        softest = nodes.stiffness.min(1)
-        steady = softest > 0.15 * nodes.stiffness.max(1)
-        can_step_over = (softest > 1e-3 * self.track.start.stiffness[index]) & (jump < 1e-6)
-        valid = nodes.is_fluid.all(1)
-        steady &= continues(
-            np.exp(self._direction * width[:, None] * NODES)
-            * (self.track.T[index] * np.exp(self.x[index]))[:, None],
-            nodes,
-        ).all(1)
+        T = self._frontier_T(index)[:, None] * np.exp(self._direction * width[:, None] * NODES)
+        softest, valid = nodes.stiffness.min(1), nodes.is_fluid.all(1)
+        steady = (softest > _STEADY * nodes.stiffness.max(1)) & continues(T, nodes).all(1)
+        is_stiff = softest > _STIFF_ENOUGH * self.track.start.stiffness[index]
+        can_step_over = is_stiff & (jump < _FORCED_JUMP)
         good = valid & np.where(forced, can_step_over, (resolved | noisy) & joined & steady)
 
         self._trials[index] += 1
@@ -186,6 +192,16 @@ class Chain:
             self._is_steep[passed] = change > _STEEP * width[good] * (1 - NODES[-2])
             self._try_bridges(self.track.potential, index[~good], width[~good])
 
+    def _frontier_T(self, index: Array) -> Array:
+        return self.track.T[index] * np.exp(self.x[index])
+
+    def _enthalpy_jump(self, index: Array, w_end: Array, gain: Array, mean_slope: Array) -> Array:
+        """The share by which w at a panel's end differs from the integral of its slope."""
+        before, after = self.enthalpy[index], w_end / self.unit[index]
+        # A vanishing enthalpy is a difference of terms as large as its slope, with their rounding.
+        usual = np.minimum(mean_slope / 4, self.track.start.w[index] / self.unit[index])
+        return abs(after - before - gain) / np.maximum(np.maximum(after, before), usual)
+
     def _limit_width(self, index: Array, width: Array, stiffness: Array) -> None:
         """Towards a spinodal the squared stiffness falls linearly, which says how far off it is."""
         last, earlier = stiffness[:, -1] ** 2, stiffness[:, -3] ** 2
@@ -194,7 +210,10 @@ class Chain:
         self._width[index[is_near]] = np.minimum(0.42 * distance, 1.3 * width)[is_near]
 
     def _try_bridges(self, potential: Potential, index: Array, width: Array) -> None:
-        """For the points whose panel has just failed."""
+        """For points whose panel has just failed: cross a kink, if one is close ahead.
+
+        A bridge is tried again only once the panels have become four times narrower.
+        """
         is_close = width < np.where(self._is_steep[index], 0.2, 0.04) * WIDEST_BRIDGE
         is_due = is_close & (width < self._bridged_at[index] / 4) & (width > _NARROWEST_BRIDGE / 30)
         index, width = index[is_due], width[is_due]
@@ -203,7 +222,7 @@ class Chain:
         self._bridged_at[index], unit = width, self.unit[index]
         w = self.enthalpy[index] * unit
         frontier = Frontier(
-            self.track.T[index] * np.exp(self.x[index]),
+            self._frontier_T(index),
             self._origin[index] + self.pressure[index] * unit,
             w,
             w * (1 + 1 / self.cs2[index]),
@@ -215,7 +234,7 @@ class Chain:
         found = bridges(potential, index, frontier, self._direction * step)
         index, is_last = index[found.points], width[found.points] < _NARROWEST_BRIDGE
         # Behind a mild kink, a narrower bridge will be more exact.
-        taken = found.stretched | self._is_steep[index] | (found.error < 1e-10) | is_last
+        taken = found.stretched | self._is_steep[index] | (found.error < _EXACT_BRIDGE) | is_last
         index, end, width = index[taken], take(found.end, taken), found.width[taken]
         q = np.zeros((len(index), TERMS))
         q[:, :4] = found.q[taken] / self.unit[index, None]
@@ -231,19 +250,21 @@ class Chain:
     def _is_rounding(self, index: Array, series: Array, tail: Array) -> Array:
         """Whether the tail is the formula's own rounding, which a vanishing panel shows as well."""
         level = abs(series[:, -8:-4]).max(1) < 10 * abs(series[:, -4:]).max(1)
-        suspect = level & (tail < 1e-5)
+        suspect = level & (tail < _MAYBE_ROUNDING)
         if suspect.any():
-            probe = self._sample(index[suspect], np.full(suspect.sum(), self._direction * 1e-6))
+            width = np.full(suspect.sum(), self._direction * _PROBE_WIDTH)
+            probe = self._sample(index[suspect], width)
             floor = abs(_series(probe.w_slope)[0][:, TERMS // 2 :]).max(1) / probe.w_slope.min(1)
             suspect[suspect] = tail[suspect] < 30 * floor
         return suspect
 
     def _sample(self, index: Array, width: Array) -> PhaseState:
         """The phase at each panel's nodes, with the nodes along a second axis."""
-        T = self.track.T[index] * np.exp(self.x[index])
+        T = self._frontier_T(index)
         return states_on_panels(self.track, index, T, width, self.fields[index], self._drift[index])
 
     def _adapt(self, index: Array, width: Array, error: Array, good: Array) -> None:
+        """The next width, from error ~ width^(TERMS - 2), as in an adaptive ODE solver."""
         factor = 0.8 * (self.track.resolution / (error + 1e-300)) ** (1 / (TERMS - 2))
         # Near the end of a phase, each panel must be narrower than the last.
         growth = np.where(self._just_failed[index], 0.5, np.clip(factor, 1.3, 3.0))
@@ -253,6 +274,7 @@ class Chain:
         self._width[index], self._just_failed[index] = np.minimum(next_width, _WIDEST), ~good
 
     def _advance(self, index: Array, width: Array, q: Array, end: PhaseState) -> None:
+        """Store panels with the coefficients `q`, and move the frontier to their `end`."""
         panels = np.empty((len(index), ROW))
         starts = (self.x[index], width, self.pressure[index], self.excess[index])
         panels[:, :NEXT] = np.transpose([*starts, self.enthalpy[index], self._noise[index]])
@@ -268,6 +290,6 @@ class Chain:
         self.stiffness[index], self._signs[index] = end.stiffness, end.signs
         # A thermal mass falls as T^2 without the phase ending.
         usual = self.track.start.stiffness[index] * np.exp(2 * np.minimum(self.x[index], 0))
-        self.ended[index] |= end.stiffness < 1e-7 * usual
+        self.ended[index] |= end.stiffness < _NO_STIFFNESS * usual
         # The enthalpy is about to vanish, and has no digits left to follow it by.
         self.ended[index] |= (end.cs2 < _SLOWEST_SOUND) & (self._direction < 0)

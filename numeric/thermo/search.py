@@ -14,7 +14,11 @@ from .phases import PhasePair
 from .potential import Potential
 from .scales import suggested_range
 
+# Bounds on the work: the largest jumps of a grid that get finer grids, how often those are refined,
+# and the temperatures at which both phases are followed in full.
 _JUMPS_FOLLOWED, _ZOOMS, _MOST_CANDIDATES = 3, 3, 8
+# Temperatures in a grid over all scales, in one within a factor `_NEARBY` of a hint, and in a zoom.
+_WIDE_POINTS, _NEAR_POINTS, _ZOOM_POINTS, _NEARBY = 48, 24, 16, 8
 
 
 @quiet
@@ -48,8 +52,9 @@ def _candidates(grid: Array, status: Array) -> list[float]:
 def grids_from_scales(potential: Potential, near: float | None) -> list[Array]:
     """Temperatures around `near`, and then ever wider grids."""
     powers = (0.5, 1) if potential.literals else (0.5,)
-    wide = [np.geomspace(*suggested_range(potential, 1, power), 48)[:, 0] for power in powers]
-    return [near * np.geomspace(1 / 8, 8, 24), *wide] if near else wide
+    ranges = [suggested_range(potential, 1, power) for power in powers]
+    wide = [np.geomspace(low[0], high[0], _WIDE_POINTS) for low, high in ranges]
+    return [near * np.geomspace(1 / _NEARBY, _NEARBY, _NEAR_POINTS), *wide] if near else wide
 
 
 def with_zooms(potential: Potential, grids: Iterable[Array]) -> Iterator[Array]:
@@ -71,4 +76,4 @@ def _around_jumps(potential: Potential, grid: Array) -> list[Array]:
     size = abs(place).sum(1)
     jump = np.nan_to_num(abs(np.diff(place, axis=0)).sum(1) / (size[1:] + size[:-1]))
     largest_first = np.argsort(-jump, kind="stable")
-    return [np.geomspace(grid[n], grid[n + 1], 16) for n in largest_first if jump[n] > 0]
+    return [np.geomspace(grid[n], grid[n + 1], _ZOOM_POINTS) for n in largest_first if jump[n] > 0]
