@@ -86,7 +86,8 @@ def positions(setup: Setup) -> tuple[float, list[list[float]]]:
 
 
 def phases_of(setup: Setup, T_n: Given | None) -> Phases:
-    both = Coexistence(_coexisting(setup.compiled, T_n))
+    compiled = setup.compiled
+    both = compiled.coexistence(float(_coexisting(compiled, T_n).T_n[0]))
     kinks = [*both.symmetric.kinks, *both.broken.kinks]
     tell_of(sorted(kinks, key=lambda kink: abs(np.log(kink.T / both.T_n))), setup)
     symmetric, broken = (

@@ -16,6 +16,7 @@ from ..numeric.arrays import Array, Number, Values
 from ..numeric.errors import InputError, LackingInput
 from ..numeric.history.survey import Limits
 from ..numeric.hydro.walls import Wall
+from ..numeric.thermo.coexistence import Coexistence
 from ..numeric.thermo.phases import PhasePair
 from ..numeric.thermo.search import transition_temperature
 from ..symbolic.language import names
@@ -49,6 +50,7 @@ class Setup:
     subtract_vacuum: bool = False
     told: set[str] = field(default_factory=set)
     _last_pair: dict[float, PhasePair] = field(default_factory=dict, init=False)
+    _last_coexistence: dict[float, Coexistence] = field(default_factory=dict, init=False)
 
     @property
     def theory(self) -> Theory | None:
@@ -145,7 +147,15 @@ class Setup:
         """A temperature with two phases, if there is one."""
         values = self.float_values()
         grids = self.source.search_grids(values, near)
-        return transition_temperature(partial(self.source.pair, values, limits=self.limits), grids)
+        pair_at = partial(self.source.pair, values, limits=self.limits)
+        return transition_temperature(pair_at, lambda T: bool(self.coexistence(T).T_c), grids)
+
+    def coexistence(self, T: float) -> Coexistence:
+        """Both phases at T, followed to their ends. The last is kept, since a search ends on it."""
+        both = self._last_coexistence.get(T) or Coexistence(self.pair(np.array([T])))
+        self._last_coexistence.clear()
+        self._last_coexistence[T] = both
+        return both
 
     def placement(self) -> Placement:
         """Which stationary points the two phases are, for symbolic work."""
@@ -185,7 +195,7 @@ class Setup:
 
     def __getstate__(self) -> dict[str, Any]:
         kept = {name: value for name, value in self.__dict__.items() if name != "compiled"}
-        return {**kept, "_last_pair": {}}
+        return {**kept, "_last_pair": {}, "_last_coexistence": {}}
 
 
 def _misreading_hint(theory: Theory | None, missing: str, valued: Iterable[str]) -> str:

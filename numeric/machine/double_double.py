@@ -17,8 +17,8 @@ _LN_2 = (0.6931471805599453, 2.3190468138462996e-17)
 _TWO_PI = (6.283185307179586, 2.4492935982947064e-16)
 # 2^27 + 1 splits a double into two halves whose products are exact.
 _SPLITTER = 134217729.0
-# The series are summed for an argument that has been halved this often, to this order.
-_HALVINGS, _TERMS = 6, 18
+# The series are summed for an argument that has been halved this often, to these orders.
+_HALVINGS, _TERMS_OF_EXP, _TERMS_OF_SINE = 6, 12, 18
 
 
 @exact
@@ -67,9 +67,8 @@ def divide(a: Pair, b: Pair) -> Pair:
 @exact
 def sqrt(a: Pair) -> Pair:
     root = (math.sqrt(a[0]), 0.0)
-    return _exact_sum(
-        root[0], subtract(a, multiply(root, root))[0] / (2 * root[0]) if a[0] else 0.0
-    )
+    correction = subtract(a, multiply(root, root))[0] / (2 * root[0]) if a[0] else 0.0
+    return _exact_sum(root[0], correction)
 
 
 @exact
@@ -77,9 +76,13 @@ def exp(a: Pair) -> Pair:
     if not abs(a[0]) < 700:
         return math.exp(a[0]), 0.0
     doublings = float(round(a[0] / _LN_2[0]))
-    x, less_one = scaled(subtract(a, multiply(_LN_2, (doublings, 0.0))), 0.5**_HALVINGS), (0.0, 0.0)
-    for n in range(_TERMS, 0, -1):
-        less_one = divide(multiply(add(ONE, less_one), x), (float(n), 0.0))
+    x = scaled(subtract(a, multiply(_LN_2, (doublings, 0.0))), 0.5**_HALVINGS)
+    # Horner's rule for N! (e^x - 1), whose coefficients N!/n! are exact integers.
+    total, coefficient = (0.0, 0.0), 1.0
+    for n in range(_TERMS_OF_EXP, 0, -1):
+        total = multiply(add(total, (coefficient, 0.0)), x)
+        coefficient *= n
+    less_one = divide(total, (coefficient, 0.0))
     for _ in range(_HALVINGS):
         less_one = multiply(less_one, add(less_one, (2.0, 0.0)))
     return scaled(add(ONE, less_one), 2.0**doublings)
@@ -97,7 +100,7 @@ def sin_and_cos(a: Pair) -> tuple[Pair, Pair]:
     turns = float(round(a[0] / _TWO_PI[0])) if abs(a[0]) < 1e15 else math.nan
     x = scaled(subtract(a, multiply(_TWO_PI, (turns, 0.0))), 0.5**_HALVINGS)
     square, sine = multiply(x, x), ONE
-    for n in range(_TERMS, 0, -2):
+    for n in range(_TERMS_OF_SINE, 0, -2):
         sine = subtract(ONE, divide(multiply(sine, square), (float(n * (n + 1)), 0.0)))
     sine = multiply(sine, x)
     cosine = sqrt(subtract(ONE, multiply(sine, sine)))

@@ -26,11 +26,14 @@ from .evaluation import Derivatives, Evaluator, machine_inputs, row_count, rows_
 _SMALL, _TINY = 1.0, 1e-7
 # The spacings that are tried, in units of T; and the one that tests a place itself, in its own.
 _SPACINGS, _IN_PLACE = 10.0 ** np.arange(-6, -0.9, 0.5), 3e-3
+# With 32 digits, one of these usually suits a 0/0 of second or of fourth order, so they come first.
+_LIKELY_SPACINGS = _SPACINGS[:1], _SPACINGS[3:4]
 _STENCIL = np.arange(5)
 _FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1])
 _TO_POWERS = np.linalg.inv(np.vander(_STENCIL, increasing=True))
-# Relative fourth differences: good enough to stop at, and bad enough to call for mpmath.
-_GOOD, _POOR = 1e-10, 1e-8
+# Relative fourth differences: good enough to stop at, the same for a search, and bad enough to call
+# for mpmath.
+_GOOD, _GOOD_FOR_A_SEARCH, _POOR = 1e-10, 1e-5, 1e-8
 # In mpmath a vanishing field is moved by this many T. A 0/0 of eighth order then loses ten digits
 # of the Hessian for each decade.
 _OFFSET, _SPARE_DIGITS, _LOST_PER_DECADE = 1e-16, 22, 10
@@ -53,7 +56,7 @@ class Fragility:
     def repair(self, rows: Array, values: Values, T: Array, fields: Array, static: bool) -> None:
         """Overwrite the `rows` of those points. A `static` search is never worth mpmath."""
         point = np.broadcast_to(np.arange(len(T)), fields.shape[:-1]).ravel()
-        fields, rows = fields.reshape(len(point), -1), rows.reshape(len(rows), -1)
+        fields, rows = fields.reshape(-1, fields.shape[-1]), rows.reshape(len(rows), len(point))
         nearness = np.where(self.patterns, abs(fields)[:, None], 0.0).max(2) / T[point, None]
         near = np.flatnonzero(nearness.min(1) < _SMALL)
         if not len(near):
@@ -63,17 +66,27 @@ class Fragility:
         # The fields to move are those of the nearest pattern, and of any that is about as near.
         about_as_near = np.maximum(10 * nearness.min(1, keepdims=True), _SPACINGS[2])
         is_moved = (nearness <= about_as_near) @ self.patterns
-        samples, error, is_wide = self._stencils(
-            values, T, fields, _IN_PLACE * fields * is_moved, static
-        )
-        found, error = samples[:, 0], np.where(nearness.min(1) > _TINY, error, np.inf)
-        if len(unsure := np.flatnonzero(error > _GOOD)):
-            own = _of(values, unsure), T[unsure], fields[unsure]
-            limit, limit_error, is_wide[unsure] = self._extrapolated(*own, is_moved[unsure], static)
+        found, error = rows[:, near], np.full(len(near), np.inf)
+        is_wide = np.zeros(len(near), bool)
+        if len(apart := np.flatnonzero(nearness.min(1) > _TINY)):
+            step = _IN_PLACE * (fields * is_moved)[apart]
+            samples, error[apart], is_wide[apart] = self._stencils(
+                _of(values, apart), T[apart], fields[apart], step, static
+            )
+            found[:, apart] = samples[:, 0]
+        for spacings in (*_LIKELY_SPACINGS, _SPACINGS):
+            unsure = np.flatnonzero(error > (_GOOD_FOR_A_SEARCH if static else _GOOD))
+            if not len(unsure):
+                break
+            own = _of(values, unsure), T[unsure], fields[unsure], is_moved[unsure]
+            limit, limit_error, is_wide[unsure] = self._extrapolated(*own, spacings, static)
             is_better = limit_error < error[unsure]
             found[:, unsure[is_better]] = limit[:, is_better]
             error[unsure[is_better]] = limit_error[is_better]
-        for n in np.flatnonzero((error > _POOR) & ~is_wide & (not static)).tolist():
+        # Where F curves downwards there is no phase, and so no need for the last digits.
+        is_peak = (np.diagonal(Derivatives(found, np.empty(0)).hessian) < 0).any(1)
+        is_poor = error > np.where(is_peak, _GOOD_FOR_A_SEARCH, _POOR)
+        for n in np.flatnonzero(is_poor & ~is_wide & (not static)).tolist():
             if next(self._slow_repairs) == _MANY_STEPS // self.evaluator.steps:
                 _LOG.warning(_SLOW)
             found[:, n] = _in_mpmath(self.evaluator, _of(values, n), T[n], fields[n])
@@ -99,18 +112,24 @@ class Fragility:
         return rows, np.nan_to_num(roughness / size, nan=np.inf, posinf=np.inf), is_wide
 
     def _extrapolated(
-        self, values: Values, T: Array, fields: Array, is_moved: Array, static: bool
+        self,
+        values: Values,
+        T: Array,
+        fields: Array,
+        is_moved: Array,
+        spacings: Array,
+        static: bool,
     ) -> tuple[Array, Array, Array]:
-        """As `_stencils`, but extrapolated back to the `fields`, from the best of the spacings."""
-        point = np.arange(len(T)).repeat(len(_SPACINGS))
-        step = (np.outer(T, _SPACINGS).reshape(-1, 1)) * np.copysign(is_moved, fields + 0.0)[point]
+        """As `_stencils`, but extrapolated back to the `fields` from the best spacing."""
+        point = np.arange(len(T)).repeat(len(spacings))
+        step = np.outer(T, spacings).reshape(-1, 1) * np.copysign(is_moved, fields + 0.0)[point]
         samples, error, is_wide = self._stencils(
             _of(values, point), T[point], fields[point] + step, step, static
         )
         error = error.reshape(len(T), -1)
         # With a logarithm no spacing is good, and then the smallest is the nearest to the truth.
         spacing = (error <= 2 * error.min(1, keepdims=True)).argmax(1)
-        best = spacing + len(_SPACINGS) * np.arange(len(T))
+        best = spacing + len(spacings) * np.arange(len(T))
         samples, step = samples[..., best], step[best]
         found = _quartic(samples, np.full(len(T), -1.0))
         for n in np.flatnonzero(is_moved.any(0)):

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..arrays import Array, quiet
 from ..status import Status
-from .coexistence import Coexistence
 from .minima import find_minima
 from .phases import PhasePair
 from .potential import Potential
@@ -23,7 +22,9 @@ _WIDE_POINTS, _NEAR_POINTS, _ZOOM_POINTS, _NEARBY = 48, 24, 16, 8
 
 @quiet
 def transition_temperature(
-    pair_at: Callable[[Array], PhasePair], grids: Iterable[Array]
+    pair_at: Callable[[Array], PhasePair],
+    has_crossing: Callable[[float], bool],
+    grids: Iterable[Array],
 ) -> float | None:
     """A temperature with two phases whose pressures cross, if possible below the crossing.
 
@@ -33,7 +34,7 @@ def transition_temperature(
     for grid in grids:
         status = pair_at(grid).status
         for T in _candidates(grid, status)[: _MOST_CANDIDATES - len(tried)]:
-            if Coexistence(pair_at(np.array([T]))).T_c:
+            if has_crossing(T):
                 return T
             tried.append(T)
         if crowded is None and (status == Status.AMBIGUOUS_PHASES).any():
