@@ -31,6 +31,8 @@ _WIDEST_GAP = 3
 _AROUND_AN_END = (1 / 4, 2)
 # The deepest minimum has changed once it has moved by this `distance`.
 _CHANGED = 0.05
+# A place lies below a minimum if it does so by this share of its depth, far above rounding.
+_CLEARLY = 1e-6
 # Below its coldest change, minima are sought down to one share and followed down to another.
 # Colder still, thermal effects are small, and the real part of J only ripples the potential.
 SOUGHT, FOLLOWED = 1 / 30, 1e-3
@@ -88,7 +90,7 @@ def coarse_survey(potential: Potential, count: int, limits: Limits) -> tuple[Ran
 
     deepest = best_of_each(found.point, seeds.state.own_p)
     path = seeds.select(deepest[seeds.T[deepest] <= high[seeds.point[deepest]]])
-    scale = _coldest_change(_where_evaluable(potential, path, count), count)
+    scale = _coldest_change(_truly_deepest(potential, path, count), count)
     # If the deepest minimum never changes, the only scale is where it last has company.
     company = _highest(point, np.where((counts > 1) & (high[point] >= T), T, 0), count)
     middle = np.sqrt(T[np.searchsorted(point, np.arange(count))] * high)
@@ -184,14 +186,21 @@ def _in_the_longest_run(point: Array, has_minima: Array) -> Array:
     return is_kept
 
 
-def _where_evaluable(potential: Potential, path: Seeds, count: int) -> Seeds:
-    """The deepest minima down to where F stops having a value in them, as Jb does at m^2 << -T^2.
+def _truly_deepest(potential: Potential, path: Seeds, count: int) -> Seeds:
+    """Of the deepest minima found, by rising T, those that the next hotter one does not discredit.
 
-    Another minimum then seems the deepest, but nothing has changed.
+    If its fields lie lower at this T too, a deeper minimum was missed. If F has no value there, as
+    with Jb at m^2 << -T^2, another minimum seems the deepest from here down, but nothing changed.
     """
-    colder = potential.derivatives(path.point[1:], path.T[:-1], path.state.fields[1:])
-    is_lost = np.isnan(colder.own[0]) & (np.diff(path.point) == 0)
-    return path.select(_highest(path.point[1:], path.T[:-1] * is_lost, count)[path.point] < path.T)
+    while True:
+        F = potential.derivatives(path.point[1:], path.T[:-1], path.state.fields[1:]).own[0]
+        is_neighbour, own_p = np.diff(path.point) == 0, path.state.own_p[:-1]
+        motion = distance(abs(path.state.fields[1:]), abs(path.state.fields[:-1]), path.T[1:])
+        is_beaten = is_neighbour & (motion > _CHANGED) & (-F > own_p + _CLEARLY * abs(own_p))
+        if not is_beaten.any():
+            lost_at = _highest(path.point[1:], path.T[:-1] * (is_neighbour & np.isnan(F)), count)
+            return path.select(lost_at[path.point] < path.T)
+        path = path.select(np.append(~is_beaten, True))
 
 
 def _coldest_change(path: Seeds, count: int) -> Array:

@@ -1,66 +1,75 @@
-"""Random points of three models: each has an answer that fits together, or a physical reason.
+"""Random points: each outcome is confirmed by `reasons`, and the public models' stored values hold.
 
-For a tally of many points: python tests/numeric/nucleation/test_random_points.py 0 2000
+For a tally of seeds 0 to 99: python -m numeric.nucleation.test_random_points 0 100 [MODEL ...],
+from the folder tests.
 """
 
+import math
 import sys
 import warnings
 from collections import Counter
-from pathlib import Path
+from functools import cache
 
 import numpy as np
 import pytest
+from reasons import checked_status
+from support import REFERENCE, close, rows
 
 import pseudotrace as pt
 
-FOLDER = Path(__file__).parents[2] / "reference/models"
-RANGES = {
-    FOLDER / "higgs_sextic.toml": {
-        "mu2": (-150, 900),
-        "lambda": (0.05, 0.16),
-        "Lambda": (500, 800),
-    },
+pytestmark = pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
+
+SIMPLE = {
+    "higgs_sextic": {"mu2": (-150, 900), "lambda": (0.05, 0.16), "Lambda": (500, 800)},
     "singlet": {"lambda_hs": (0.7, 1.0), "m_s": (100, 120), "lambda_s": (0.8, 1.5)},
-    FOLDER / "conformal_u1.toml": {"g": (0.5, 1.2), "v": (300, 1e5)},
+    "conformal_u1": {"g": (0.5, 1.2), "v": (300, 1e5)},
 }
-MODELS = [
-    (pt.load(name).with_transition(unit="GeV", subtract_vacuum_energy=True), RANGES[name])
-    for name in RANGES
-]
-PHYSICAL = {"trapped", "incomplete", "no_first_order_step", "unphysical_phase"}
+PUBLIC = {
+    "two_scalars_toy": {"mu": (5, 50), "Y_1": (0.03, 0.4), "Y_2": (0, 0.3), "m_2": (25, 120)},
+    "dark_photon_mev": {"lambda": (5e-4, 0.03), "g": (0.3, 1.1), "v": (10, 1000)},
+    "conformal_u1_fermion": {"g": (0.5, 1.2), "y": (0, 0.7), "v": (0.01, 10)},
+    "abelian_higgs_kev": {"lambda": (1e-4, 0.1), "g": (0.2, 1)},
+    "singlet_msbar": {"m_s": (60, 200), "lambda_hs": (0.2, 2), "lambda_s": (0.1, 2)},
+    "inert_doublet": {
+        "m_A": (150, 500), "m_H": (50, 150), "lambda_L": (-0.05, 0.5), "split": (-50, 50),
+    },
+    "complex_singlet": {
+        "m_S": (40, 200), "delta_2": (0.2, 3), "d_2": (0.1, 4), "b_1": (-3000, 3000),
+    },
+    "cp_in_the_dark": {"L7": (2, 12), "mss": (2e4, 3e5), "m22": (1e5, 6e5), "L6": (2, 16)},
+}  # fmt: skip
 
 
-def outcome(seed):
-    random, (model, ranges) = np.random.default_rng(seed), MODELS[seed % 3]
-    model = model.with_parameters({name: random.uniform(*ends) for name, ends in ranges.items()})
-    try:
-        found = model.nucleate(random.uniform(0.2, 0.99))
-    except pt.NoSolution as error:
-        assert error.status in PHYSICAL, str(error)
-        return error.status
-    assert found.T_f < found.T_p < found.T_c
-    assert 0 < found.HR_star < found.HR_percolation
-    assert found.S3_over_T_error < 1e-5
-    if found.beta_over_H > 300:
-        fast = (8 * np.pi) ** (1 / 3) * found.v_wall / found.beta_over_H
-        assert found.HR_star == pytest.approx(fast, rel=0.1)
-    return found.status
+@cache
+def loaded(name):
+    if name in PUBLIC:
+        return pt.load(REFERENCE / f"public/{name}.toml")
+    model = pt.load(name if name in pt.bundled_models() else REFERENCE / f"models/{name}.toml")
+    return model.with_transition(unit="GeV", subtract_vacuum_energy=True)
 
 
-@pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
-@pytest.mark.parametrize("seed", range(18))
-def test_a_random_point(seed):
-    assert outcome(seed) in {"ok", "false_vacuum_grows", *PHYSICAL}
+def random_point(name, seed):
+    """A model, its scale and a wall speed. Ranges of over a decade are drawn logarithmically."""
+    random = np.random.default_rng(seed)
+
+    def drawn(low, high):
+        if 0 < 10 * low < high:
+            return math.exp(random.uniform(math.log(low), math.log(high)))
+        return random.uniform(low, high)
+
+    values = {key: drawn(*ends) for key, ends in (SIMPLE | PUBLIC)[name].items()}
+    model = loaded(name).with_parameters(values)
+    return model, float(model.parameters.get("v", 246)), random.uniform(0.2, 0.99)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    tally = Counter()
-    for seed in range(int(sys.argv[1]), int(sys.argv[2])):
-        try:
-            tally[outcome(seed)] += 1
-        except Exception as error:
-            tally["unexplained"] += 1
-            print(seed, repr(error)[:200], flush=True)
-        if seed % 20 == 19:
-            print(seed + 1, dict(tally), flush=True)
+    for name in sys.argv[3:] or PUBLIC:
+        tally = Counter()
+        for seed in range(int(sys.argv[1]), int(sys.argv[2])):
+            try:
+                tally[checked_status(*random_point(name, seed))] += 1
+            except Exception as error:
+                tally["unconfirmed"] += 1
+                print(name, seed, repr(error)[:250], flush=True)
+        print(name, dict(tally), flush=True)

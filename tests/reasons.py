@@ -1,0 +1,137 @@
+"""Checks on an outcome of nucleation that share no search with it: a grid, and single bounces.
+
+Only the values of the free energy, and the bounce at one temperature, come from the package.
+"""
+
+import itertools
+import math
+
+import numpy as np
+from scipy.optimize import minimize
+
+import pseudotrace as pt
+from pseudotrace._model.model import setup_of
+
+PLANCK_MASS = 1.22089e19
+# The deepest minimum has jumped if it moves by this share of the scale within a negligible dT.
+JUMP = 0.05
+
+
+class Landscape:
+    """The free energy of a model whose fields and transitions lie below about twice the `scale`."""
+
+    def __init__(self, model, scale):
+        setup = setup_of(model).compiled
+        self.model, self.scale, self.unit = model, scale, float(setup.defaults["unit"])
+        self._potential = setup.free_energy("A test").potential(setup.float_values())
+        count = {1: 200, 2: 40, 3: 14}[self._potential.field_count]
+        axes = (
+            np.linspace(0, 2, count) if is_even else np.linspace(-2, 2, 2 * count - 1)
+            for is_even in self._potential.even
+        )
+        self._grid = scale * np.array(list(itertools.product(*axes)))
+
+    def at(self, fields, T):
+        fields = np.atleast_2d(np.array(fields, dtype=float))
+        with np.errstate(all="ignore"):
+            return self._potential.derivatives(
+                np.zeros(len(fields), int), np.full(len(fields), T), fields
+            )
+
+    def deepest(self, T):
+        """The lowest of the minima below the best places of the grid, near the origin or not."""
+        heights = np.nan_to_num(self.at(self._grid, T).own[0], nan=np.inf)
+        # One start for each set of fields that are small.
+        kinds = (abs(self._grid) > self.scale / 5) @ 2 ** np.arange(self._grid.shape[1])
+        starts = [self._grid[np.where(kinds == k, heights, np.inf).argmin()] for k in set(kinds)]
+
+        def height(x):
+            found = self.at(x * self.scale, T)
+            return found.own[0, 0] / self.scale**4, found.gradient[:, 0] / self.scale**3
+
+        options = {"gtol": 1e-11, "ftol": 1e-15}
+        bounds = [(-3, 3)] * self._grid.shape[1]
+        ends = [
+            minimize(height, start / self.scale + 1e-3, jac=True, bounds=bounds, options=options)
+            for start in starts
+        ]
+        return self.scale * min(ends, key=lambda end: np.nan_to_num(end.fun, nan=np.inf)).x
+
+    def jumps(self):
+        """The temperatures at which the deepest minimum jumps, up to signs and rotations."""
+
+        def place(T):
+            fields = self.deepest(T) / self.scale
+            return T, np.array([abs(fields[0]), np.linalg.norm(fields[1:])])
+
+        found, places = [], [place(T) for T in self.scale * np.geomspace(0.03, 3, 16)]
+        gaps = list(itertools.pairwise(places))
+        while gaps:
+            cold, hot = gaps.pop()
+            if np.linalg.norm(cold[1] - hot[1]) < JUMP:
+                continue
+            if hot[0] < cold[0] * (1 + 1e-5):
+                found.append(hot[0])
+            else:
+                middle = place(math.sqrt(cold[0] * hot[0]))
+                gaps += [(cold, middle), (middle, hot)]
+        return found
+
+    def log_rate(self, false_vacuum, T, s):
+        """ln(Gamma/H^4), with the energy counted from the deepest minimum when it is cold."""
+        cold = 0.01 * self.scale
+        false, vacuum = self.at(list(false_vacuum.values()), T), self.at(self.deepest(cold), cold)
+        energy, zero = (
+            (each.own + each.common)[:2, 0] @ [1, -at] for each, at in ((false, T), (vacuum, cold))
+        )
+        zero -= 0.75 * -cold * (vacuum.own + vacuum.common)[1, 0]
+        H2 = 8 * math.pi * (energy - zero) / (3 * (PLANCK_MASS / self.unit) ** 2)
+        return 4 * math.log(T) + 1.5 * math.log(s / (2 * math.pi)) - s - 2 * math.log(H2)
+
+
+def check_step(landscape, found):
+    """A fast step percolates where 8 pi v^3 Gamma/beta^4 = -ln 0.71."""
+    assert found.T_f < found.T_p < found.T_c
+    assert 0 < found.HR_star < found.HR_percolation
+    depths = [
+        landscape.at(list(each.values()), found.T_p).own[0, 0]
+        for each in (found.symmetric, found.broken)
+    ]
+    assert depths[1] < depths[0], "the new phase is not the deeper"
+    if found.beta_over_H > 300:
+        rate = landscape.log_rate(found.symmetric, found.T_p, found.S3_over_T)
+        filled = math.log(8 * math.pi * found.v_wall**3 / found.beta_over_H**4) + rate
+        assert abs(filled - math.log(-math.log(0.71))) < 0.5, "no percolation at T_p"
+
+
+def highest_log_rate(landscape):
+    """Of the first step that the deepest minimum takes, at a dozen temperatures."""
+    model, rates = landscape.model, []
+    step = next(step for step in model.history().transitions if step.order == 1)
+    for T in np.geomspace(step.symmetric.T_min or 1e-3 * step.T_c, step.T_c, 14)[1:-1]:
+        try:
+            bounce = model.bounce(T)
+        except pt.NoSolution:
+            continue
+        rates.append(landscape.log_rate(bounce.false_vacuum, T, bounce.action / T))
+    assert rates, "no bounce to judge by"
+    return max(rates)
+
+
+def checked_status(model, scale, v_wall):
+    """The status of `nucleate`. An AssertionError says that the outcome is untrue or unexplained."""
+    landscape = Landscape(model, scale)
+    try:
+        found = model.nucleate(v_wall)
+    except pt.NoSolution as error:
+        if error.status == "no_first_order_step":
+            assert not (jumps := landscape.jumps()), f"a missed step at {jumps}"
+        elif error.status == "trapped":
+            assert (rate := highest_log_rate(landscape)) < 2, f"bubbles do form: {rate:.3g}"
+        else:
+            assert error.status == "incomplete", f"{error.status}: {error}"
+            assert -30 < highest_log_rate(landscape) < 12, "a rate that decides the matter"
+        return error.status
+    if found.status != "too_weak":
+        check_step(landscape, found)
+    return found.status
