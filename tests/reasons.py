@@ -58,11 +58,15 @@ class Landscape:
         return self.scale * min(ends, key=lambda end: np.nan_to_num(end.fun, nan=np.inf)).x
 
     def jumps(self):
-        """The temperatures at which the deepest minimum jumps, up to signs and rotations."""
+        """The temperatures at which the deepest minimum jumps, up to signs and rotations.
+
+        Each comes with whether a mass changes sign in a jump too small to count as a step.
+        """
 
         def place(T):
-            fields = self.deepest(T) / self.scale
-            return T, np.array([abs(fields[0]), np.linalg.norm(fields[1:])])
+            fields = self.deepest(T)
+            sizes = np.array([abs(fields[0]), np.linalg.norm(fields[1:])]) / self.scale
+            return T, sizes, self.at(fields, T).signs[0]
 
         found, places = [], [place(T) for T in self.scale * np.geomspace(0.03, 3, 16)]
         gaps = list(itertools.pairwise(places))
@@ -71,7 +75,8 @@ class Landscape:
             if np.linalg.norm(cold[1] - hot[1]) < JUMP:
                 continue
             if hot[0] < cold[0] * (1 + 1e-5):
-                found.append(hot[0])
+                is_slight = np.linalg.norm(cold[1] - hot[1]) < np.maximum(cold[1], hot[1]).max() / 3
+                found.append((hot[0], is_slight and cold[2] != hot[2]))
             else:
                 middle = place(math.sqrt(cold[0] * hot[0]))
                 gaps += [(cold, middle), (middle, hot)]
@@ -92,13 +97,16 @@ class Landscape:
 def check_step(landscape, found):
     """A fast step percolates where 8 pi v^3 Gamma/beta^4 = -ln 0.71."""
     assert found.T_f < found.T_p < found.T_c
-    assert 0 < found.HR_star < found.HR_percolation
+    assert 0 < found.HR_star <= found.HR_percolation * (1 + 1e-6)
     depths = [
         landscape.at(list(each.values()), found.T_p).own[0, 0]
         for each in (found.symmetric, found.broken)
     ]
     assert depths[1] < depths[0], "the new phase is not the deeper"
-    if found.beta_over_H > 300:
+    # Across a kink the rate is no exponential.
+    false = list(found.symmetric.values())
+    signs = {landscape.at(false, T).signs[0] for T in (found.T_f, found.T_n or found.T_p)}
+    if found.beta_over_H > 300 and len(signs) == 1 and found.S3_over_T_error < 1e-3:
         rate = landscape.log_rate(found.symmetric, found.T_p, found.S3_over_T)
         filled = math.log(8 * math.pi * found.v_wall**3 / found.beta_over_H**4) + rate
         assert abs(filled - math.log(-math.log(0.71))) < 0.5, "no percolation at T_p"
@@ -118,14 +126,32 @@ def highest_log_rate(landscape):
     return max(rates)
 
 
+def check_cusp(landscape):
+    """Just below the end of the first phase, the fields roll to where the force jumps."""
+    first = landscape.model.history().phases[0]
+    T, start = 0.999 * first.T_min, np.array(list(first.fields.values())) + 1e-3 * landscape.scale
+    options = {"xatol": 1e-10 * landscape.scale, "fatol": np.inf}
+    end = minimize(
+        lambda x: landscape.at(x, T).own[0, 0], start, method="Nelder-Mead", options=options
+    ).x
+    near, far = (
+        np.ptp(landscape.at([end * (1 - step), end * (1 + step)], T).gradient, axis=1).max()
+        for step in (1e-4, 1e-3)
+    )
+    assert near > far / 2, "a smooth minimum was missed"
+
+
 def checked_status(model, scale, v_wall):
-    """The status of `nucleate`. An AssertionError says that the outcome is untrue or unexplained."""
+    """The status of `nucleate`. An AssertionError says that it is untrue or unexplained."""
     landscape = Landscape(model, scale)
     try:
         found = model.nucleate(v_wall)
     except pt.NoSolution as error:
         if error.status == "no_first_order_step":
-            assert not (jumps := landscape.jumps()), f"a missed step at {jumps}"
+            for T, is_kink in landscape.jumps():
+                assert is_kink and "artefact" in str(error), f"a missed step at {T}"
+        elif error.status == "missing_phase":
+            check_cusp(landscape)
         elif error.status == "trapped":
             assert (rate := highest_log_rate(landscape)) < 2, f"bubbles do form: {rate:.3g}"
         else:

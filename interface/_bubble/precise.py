@@ -12,6 +12,7 @@ import numpy as np
 import sympy as sp
 
 from .. import _inputs
+from .._display.progress import shown_when_slow
 from .._display.report import Name, Report, Reported
 from .._inputs import Given
 from .._sources.setup import Setup
@@ -79,6 +80,7 @@ def float_bubble_of(result: PreciseBubble) -> Bubble:
     return result._bubble
 
 
+@shown_when_slow("Solving in high precision")
 def precise_kappa(
     alpha_bar: Given,
     v_wall: Given,

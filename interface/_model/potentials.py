@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from .._display.progress import shown_when_slow
 from .._inputs import Given
 from .._nucleation.bounces import Bounce, bare_bounce, point_of
 from ..numeric.errors import InputError
@@ -19,6 +20,7 @@ from .parts import Key
 Place: TypeAlias = "Given | Sequence[Given] | Mapping[str, Given]"
 
 
+@shown_when_slow("Solving the bounce")
 def bounce(
     potential: Formula,
     fields: Sequence[Key] | Key,

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import derivations
 from .._bubble.comparison import DESCRIPTIONS, SHORTCUTS
+from .._display.progress import shown_when_slow
 from .._display.report import Name, Report
 from .._files.csv_writing import write_csv
 from .._model.file import bundled_path, load
@@ -73,6 +74,7 @@ def entries() -> list[Entry]:
     return found
 
 
+@shown_when_slow("Recomputing the paper")
 def write_paper(folder: Path) -> dict[str, Any]:
     """Write everything into `folder`, and say what does not agree or is not proved."""
     folder.mkdir(parents=True, exist_ok=True)

@@ -48,7 +48,16 @@ _TOO_WEAK = (
 )
 _HOW_TO_SEE_MORE = "See it with --step, or every step with --all-steps (in Python, nucleate_all)."
 _FOLLOWS = f"Another first-order step follows this one. {_HOW_TO_SEE_MORE}"
-_STOPS = "After this step the universe does not reach the deepest phase; final_status says why."
+_STOPS = (
+    "After this step the universe does not settle in a deepest phase. --all-steps (in Python, "
+    "nucleate_all) says why."
+)
+_INEXACT = (
+    "Near T_p the action is uncertain by more than 0.1%, as happens where a phase crosses a kink. "
+    "T_p hardly suffers, but beta/H and the spacing may be far off; see S3_over_T_error."
+)
+# An error of ln s above this changes the rate by more than a tenth.
+_NOTICEABLE_ERROR = 1e-3
 # H goes as the root of the energy, so this share of it shifts H by 1%.
 _NOTICEABLE_ENERGY = 0.02
 # Walls below this share of the Jouguet speed send a shock ahead.
@@ -155,6 +164,7 @@ def _caveats(batch: Batch, step: Outcomes, universes: Universes) -> list[Caveat]
         Caveat(step.status == Status.TOO_WEAK, _TOO_WEAK),
         Caveat(is_left_in & (abs(vacuum) > _NOTICEABLE_ENERGY * false.e), _VACUUM),
         Caveat(preheats & ~(step.T_reh <= step.T_c), _REHEATS),
+        Caveat(step.S3_over_T_error > _NOTICEABLE_ERROR, _INEXACT),
         Caveat(step.quantum_tunnelling_is_faster, _TUNNELS),
         Caveat(is_alone & (completed > batch.step), _FOLLOWS, next_step),
         Caveat(is_alone & (completed == batch.step) & stops, _STOPS),

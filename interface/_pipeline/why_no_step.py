@@ -9,10 +9,12 @@ import numpy as np
 
 from ..numeric.arrays import quiet
 from ..numeric.errors import NoSolution
+from ..numeric.history.thermal_history import largest_jump
 from ..numeric.nucleation.action import Sites
 from ..numeric.nucleation.outcome import Outcomes
 from ..numeric.nucleation.samples import without_value
 from ..numeric.status import Status
+from ..numeric.thermo.kinks import SLIGHT_JUMP
 from .batch import Batch, Universes
 from .caveats import HOW_TO_GIVE_ENERGY
 from .phases import why_no_fluid
@@ -20,8 +22,8 @@ from .phases import why_no_fluid
 if TYPE_CHECKING:
     from .._sources.setup import Setup
 
-# The barrier is all but gone within this factor of the temperature at which the false phase ends.
-_NEAR_THE_END = 1.01
+# The barrier is all but gone in this last share of the way from T_c to the false phase's end.
+_NEAR_THE_END = 1e-3
 
 
 @quiet
@@ -64,7 +66,16 @@ def _no_such_step(setup: Setup, universes: Universes) -> str:
             f"In the range that is set, {_range_of(universes)}, this model takes {count}. Widen "
             "the range."
         )
-    return f"On cooling, this model takes {count}. `history` shows its phases."
+    found = universes.sequences
+    T, jump = largest_jump(found.lineages[found.final])
+    artefact = (
+        f" Its minimum jumps near T = {T:.4g}, but a squared mass changes sign there, so that "
+        "counts as an artefact of perturbation theory."
+    )
+    return (
+        f"On cooling, this model takes {count}.{artefact * int(jump > SLIGHT_JUMP)} `history` "
+        "shows its phases."
+    )
 
 
 def _no_phase(universes: Universes, T: float) -> str:
@@ -109,7 +120,7 @@ def _stopped_search(setup: Setup, universes: Universes, step: Outcomes, number: 
             f"Near T = {T:.6g}, before the transition ends, the false phase is no fluid, with "
             f"w > 0 and 0 < cs2 < 1. {why_no_fluid(false, T)}"
         )
-    if _NEAR_THE_END * step.T_end[0] > T and step.quiet_until[0] < step.T_c[0]:
+    if T - step.T_end[0] < _NEAR_THE_END * (step.T_c[0] - step.T_end[0]):
         return (
             f"The bounce was followed to T = {T:.6g}, where the barrier is all but gone, and "
             "bubbles had not percolated. A phase that ends without bubbles is not covered. Check "

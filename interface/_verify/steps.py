@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import _inputs
+from .._display.progress import shown_when_slow
 from .._files.encoding import encoding_of
 from .._model.file import as_model
 from .._model.model import Model, setup_of
@@ -76,6 +77,7 @@ class VerifiedSteps:
 
 
 @deep_recursion()
+@shown_when_slow("Verifying")
 def verify_file(
     path: str | PathLike[str],
     model: Model | str | PathLike[str] | None = None,

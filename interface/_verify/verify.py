@@ -10,6 +10,7 @@ from typing import TypeAlias
 import sympy as sp
 
 from .. import _inputs
+from .._display.progress import shown_when_slow
 from .._model.file import as_model
 from .._model.model import Model, setup_of
 from .._sources.setup import Setup
@@ -30,6 +31,7 @@ Claims: TypeAlias = "Claim | Iterable[Claim] | None"
 
 
 @deep_recursion()
+@shown_when_slow("Verifying")
 def verify(
     claim: Claim,
     model: Model | str | PathLike[str] | None = None,

@@ -196,7 +196,7 @@ def _truly_deepest(potential: Potential, path: Seeds, count: int) -> Seeds:
         F = potential.derivatives(path.point[1:], path.T[:-1], path.state.fields[1:]).own[0]
         is_neighbour, own_p = np.diff(path.point) == 0, path.state.own_p[:-1]
         motion = distance(abs(path.state.fields[1:]), abs(path.state.fields[:-1]), path.T[1:])
-        is_beaten = is_neighbour & (motion > _CHANGED) & (-F > own_p + _CLEARLY * abs(own_p))
+        is_beaten = is_neighbour & (motion > _CHANGED) & (own_p + _CLEARLY * abs(own_p) < -F)
         if not is_beaten.any():
             lost_at = _highest(path.point[1:], path.T[:-1] * (is_neighbour & np.isnan(F)), count)
             return path.select(lost_at[path.point] < path.T)

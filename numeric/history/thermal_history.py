@@ -13,6 +13,8 @@ import numpy as np
 from .. import progress
 from ..arrays import Array, quiet
 from ..records import starts_group, take
+from ..thermo.comparison import distance
+from ..thermo.following import HOP
 from ..thermo.kinks import Kink
 from ..thermo.minima import unevaluable
 from ..thermo.phase_state import PhaseState
@@ -102,6 +104,15 @@ def kinks_along(potential: Potential, phases: Traces) -> list[Kink]:
     return [Kink.of(potential, bits[n], T[n]) for n in order[bits[order] != 0]]
 
 
+def largest_jump(phase: Traces) -> tuple[float, float]:
+    """Along one phase: the T at which it jumps furthest across a kink, and that `distance`."""
+    node, _ = phase.nodes_between(0 * phase.low, 2 * phase.high)
+    T, fields, signs = phase.nodes.T[node], phase.states.fields[node], phase.states.signs[node]
+    is_jump = (np.diff(np.log(T)) < 2 * HOP) & (np.diff(signs) != 0)
+    size = np.append(is_jump * distance(abs(fields[1:]), abs(fields[:-1]), T[1:]), 0.0)
+    return T.item(size.argmax()), size.max()
+
+
 @quiet
 def thermal_histories(potential: Potential, count: int, limits: Limits) -> ThermalHistories:
     progress.report("Searching for minima")
@@ -125,7 +136,7 @@ def thermal_histories(potential: Potential, count: int, limits: Limits) -> Therm
 
 
 def _with_steps(potential: Potential, span: Range, traces: Traces) -> ThermalHistories:
-    phases = joined_across_kinks(traces)
+    phases = joined_across_kinks(potential, traces)
     successor = successors(phases)
     steps = steps_of_deepest(phases, successor)
     is_crowded = np.bincount(traces.point, minlength=len(span.low)) >= MOST_TRACES

@@ -137,7 +137,7 @@ def _beyond_the_ends(potential: Potential, traces: Traces, span: Range) -> Seeds
     return Seeds(point, T, state).select(state.exists)
 
 
-def joined_across_kinks(traces: Traces) -> Traces:
+def joined_across_kinks(potential: Potential, traces: Traces) -> Traces:
     """With traces that are one phase made into one. Of two minima side by side, the deeper counts.
 
     The result is sorted by point, then by falling top temperature, then by depth.
@@ -148,13 +148,26 @@ def joined_across_kinks(traces: Traces) -> Traces:
         hot, cold = pairings(traces.point, traces)
         is_adjacent = (hot < cold) & (traces.high[cold] > traces.low[hot] * np.exp(-2 * HOP))
         hot, cold = hot[is_adjacent], cold[is_adjacent]
-        T, is_one = _changeover(traces[hot], traces[cold])
+        images = _nearer_images(potential, traces[hot], traces[cold])
+        T, is_one = _changeover(traces[hot], images)
         # One join for each point at a time, since a trace may take part in several.
         joins = np.flatnonzero(is_one)
         joins = joins[starts_group(traces.point[hot[joins]])]
         if not len(joins):
             return traces
-        traces = _joined(traces, hot[joins], cold[joins], T[joins])
+        others = np.setdiff1d(np.arange(len(traces)), cold[joins])
+        traces = _joined(
+            traces[others], np.searchsorted(others, hot[joins]), images[joins], T[joins]
+        )
+
+
+def _nearer_images(potential: Potential, hot: Traces, cold: Traces) -> Traces:
+    """Each `cold` trace, or its mirror image if that lies nearer to the `hot` one."""
+    if (potential.mirror > 0).all():
+        return cold
+    T = np.maximum(hot.low, cold.low)
+    overlap = hot.interpolated(T)[0] * cold.interpolated(T)[0] @ (potential.mirror < 0)
+    return cold.reflected(np.where(overlap[:, None] < 0, potential.mirror, 1.0))
 
 
 def _changeover(hot: Traces, cold: Traces) -> tuple[Array, Array]:
@@ -186,19 +199,17 @@ def _is_part_of_a_kink(phase: Traces, island: Traces) -> Array:
     return is_part
 
 
-def _joined(traces: Traces, hot: Array, cold: Array, T: Array) -> Traces:
-    """Each `hot` trace gives way to its `cold` one at T, and resumes if that ends first."""
-    kept = np.setdiff1d(np.arange(len(traces)), cold)
-    into = np.searchsorted(kept, hot)
-    takes_over = traces.low[cold] < T * (1 - SAME_END)
-    into, hot, cold, T = (each[takes_over] for each in (into, hot, cold, T))
-    low = np.zeros(len(kept))
-    low[into] = T
-    returns = traces.low[hot] < traces.low[cold] * (1 - SAME_END)
+def _joined(traces: Traces, hot: Array, cold: Traces, T: Array) -> Traces:
+    """The traces numbered `hot` give way to the `cold` ones at T, and resume if those end first."""
+    takes_over = cold.low < T * (1 - SAME_END)
+    hot, cold, T = hot[takes_over], cold[takes_over], T[takes_over]
+    every, low = np.arange(len(traces)), np.zeros(len(traces))
+    low[hot] = T
+    resumes = traces.low[hot] < cold.low * (1 - SAME_END)
     just_below = 1 - SAME_END / 1000
     pieces = [
-        Pieces(np.arange(len(kept)), kept, low, np.full(len(kept), np.inf)),
-        Pieces(into, cold, 0 * T, just_below * T),
-        take(Pieces(into, hot, 0 * T, just_below * traces.low[cold]), returns),
+        Pieces(every, every, low, np.full(len(every), np.inf)),
+        Pieces(hot, len(traces) + np.arange(len(hot)), 0 * T, just_below * T),
+        take(Pieces(hot, hot, 0 * T, just_below * cold.low), resumes),
     ]
-    return traces.spliced(concatenate(pieces))
+    return united([traces, cold]).spliced(concatenate(pieces))

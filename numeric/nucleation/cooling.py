@@ -36,6 +36,8 @@ _QUIET, _STIRRING = -NEGLIGIBLE - 9, -NEGLIGIBLE / 3
 _FROZEN = 0.05
 # The end of the range is approached to this in u: closely only where the barrier vanishes.
 _TO_A_SPINODAL, _TO_ANOTHER_END = 1e-5, 1e-2
+# Towards a spinodal, s vanishes with a power of the distance that is at least 3/4, far above this.
+_VANISHING_POWER = 0.05
 # Cubics are trusted near percolation if ln s changes by less than this between two samples.
 _WIDEST_GAP = 0.5
 # With fewer bubbles than this in a Hubble volume, the rough curve says all there is to say.
@@ -245,7 +247,10 @@ class _Search:
         may_go_on = (slope < 0) | self.is_spinodal
         is_open = may_go_on & (self.outlook.filled < FINISHED) & ~is_overtaken
         gave_up = self.failures >= _MOST_FAILURES
-        ending = np.where(gave_up[_ON_COOLING], Status.NOT_CONVERGED, self.ending)
+        # A phase that ends while its barrier stands gives way to a minimum that was not followed.
+        barrier_stands = self.is_spinodal & (-slope * (self.coldest - u) < _VANISHING_POWER)
+        ending = np.where(barrier_stands, Status.MISSING_PHASE, self.ending)
+        ending[gave_up[_ON_COOLING]] = Status.NOT_CONVERGED
         status = np.where(is_open & (ending != Status.TRAPPED), ending, Status.OK)
         status[gave_up[_ON_HEATING] & (rates[:, 0] > -NEGLIGIBLE)] = Status.NOT_CONVERGED
         causes = Status.UNPHYSICAL_PHASE, Status.UNDEFINED_ENERGY, Status.NOT_EVALUABLE

@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev
 
 from ..arrays import Array, product
 from ..records import put, take
-from .bounce import FINE
+from .bounce import FINE, ROUGH
 from .elements import Profiles
 from .samples import ACTION, Passages, Samples, samples_at
 
@@ -38,8 +38,12 @@ class Curves(NamedTuple):
 
 
 def rough_curves(table: Samples, low: Array, high: Array, points: int) -> Curves:
-    """Cubics between neighbours in a `table`, whose rows hold samples by rising u, then NaN."""
-    u, row = np.linspace(low, high, points, axis=1), np.arange(len(low))[:, None]
+    return _cubics(table, np.linspace(low, high, points, axis=1))
+
+
+def _cubics(table: Samples, u: Array) -> Curves:
+    """Between neighbours in a `table`, whose rows hold samples by rising u, and then NaN."""
+    row = np.arange(len(u))[:, None]
     last = np.isfinite(table.u).sum(1, keepdims=True) - 1
     right = np.minimum(np.maximum((table.u[:, None] < u[..., None]).sum(2), 1), last)
     left = np.maximum(right - 1, 0)
@@ -67,11 +71,24 @@ def _hermite(level: int) -> tuple[Array, Array, Array]:
     return np.linalg.inv(at_nodes), *basis(np.linspace(-1, 1, GRID_POINTS))
 
 
+def _patched(found: Samples, rough: Curves) -> Samples:
+    """Samples at the points of the `rough` curves, whose values replace a minority that failed."""
+    values, slopes = (each.transpose(0, 2, 1).reshape(-1, 3) for each in rough[1:])
+    miss = abs(found.values - values)[:, ACTION].reshape(rough.u.shape)
+    is_patched = (np.isnan(miss) & (np.isnan(miss).mean(1, keepdims=True) < 1 / 2)).ravel()
+    error = np.repeat(np.fmax.reduce(miss, axis=1) + ROUGH, miss.shape[1])
+    stand_ins = found._replace(values=values, slopes=slopes, error=error)
+    put(found, is_patched, take(stand_ins, is_patched))
+    return found
+
+
 def exact_curves(
     passages: Passages, table: Samples, starts: Profiles, low: Array, high: Array
 ) -> tuple[Curves, Array]:
-    """One polynomial for each passage, and its error in ln s, which is NaN if a bounce fails.
+    """One polynomial for each passage, and its error in ln s, which is NaN if most bounces fail.
 
+    A node that falls into a kink may have no bounce. At the first level the rough curve then stands
+    in for it, and the error includes what that curve misses at the other nodes.
     `starts` holds a profile for each entry of the `table` of rough samples, row after row.
     """
     count, finest = len(low), _LEVELS[-1]
@@ -88,6 +105,8 @@ def exact_curves(
         nearest = np.nanargmin(abs(table.u[row] - nodes[row, node][:, None]), axis=1)
         near = starts[row * table.u.shape[1] + nearest]
         found, _ = samples_at(passages[row], nodes[row, node], near, FINE)
+        if level == _LEVELS[0]:
+            found = _patched(found, _cubics(table, nodes[:, new]))
         values[row, node], slopes[row, node] = found.values, found.slopes * half[row, None]
         np.maximum.at(noise, row, found.error)
 

@@ -45,8 +45,8 @@ def trial_paths(potential: Potential, sites: Sites) -> Paths:
     false, n = sites.false, potential.field_count
     nearest = np.where(potential.even, np.copysign(sites.true, false + 0.0), sites.true)
     site, targets = np.arange(len(false)), nearest
-    if potential.is_even and not all(potential.even):
-        mirror = np.where(potential.even, nearest, -nearest)
+    if (potential.mirror < 0).any():
+        mirror = potential.mirror * nearest
         odd_part = np.where(potential.even, 0.0, [false, nearest])
         has_mirror = np.flatnonzero((length(odd_part) > 0).all(0))
         site, targets = np.append(site, has_mirror), np.vstack([nearest, mirror[has_mirror]])

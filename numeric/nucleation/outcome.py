@@ -169,6 +169,8 @@ def _completed_if_too_weak(found: Outcomes, passages: Passages) -> Array:
     start = np.minimum(passages.T_c, passages.T_entry)
     window = np.log(start / found.T_end)
     is_unresolved = np.isin(found.status, (Status.NOT_CONVERGED, Status.TRAPPED))
+    # Bubbles that form from T_c on show that rounding has hidden the true T_c, where none do.
+    is_unresolved |= found.quiet_until >= passages.T_c
     weak = np.flatnonzero(is_unresolved & ~found.is_of_wall & (window < _WEAK))
     _fail(found, weak, Status.TOO_WEAK)
     found.T_n[weak] = found.T_p[weak] = found.T_f[weak] = (start * np.exp(-window / 10))[weak]

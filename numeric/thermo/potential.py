@@ -62,6 +62,11 @@ class Potential:
         """The image of each point in which every even field is positive."""
         return np.where(self.even, abs(fields), fields)
 
+    @property
+    def mirror(self) -> Array:
+        """The signs that turn a folded point into its other folded image, if it has one."""
+        return np.where(self.even, 1.0, -1.0 if self.is_even else 1.0)
+
     def stationary_points(self, index: Array, T: Array) -> Array:
         """Shape (points, candidates, fields): NaN if not real, infinite if the formula fails."""
         if self.stationary is None:

@@ -146,6 +146,14 @@ class Traces:
             state.own_p[absent] = own.interpolated(T[absent])[1]
         return state
 
+    def reflected(self, signs: Array) -> Traces:
+        """A copy in which each trace's fields are multiplied by its row of `signs`."""
+        copy = united([self])
+        fields, drift = (
+            each * signs[copy.nodes.owner] for each in (copy.states.fields, copy.states.drift)
+        )
+        return replace(copy, states=copy.states._replace(fields=fields, drift=drift))
+
     def spliced(self, pieces: Pieces) -> Traces:
         """New traces, numbered from 0, each made of pieces of these. Pieces must not overlap."""
         order = np.lexsort((np.maximum(pieces.low, self.low[pieces.source]), pieces.into))

@@ -102,6 +102,22 @@ def test_no_text_is_run_and_one_module_lambdifies():
     assert callers["lambdify"] == {"bridge.py"}
 
 
+def test_only_the_evaluation_of_a_potential_reaches_compiled_code():
+    core = {("numeric", folder) for folder in ("thermo", "history", "nucleation")}
+    seams = {
+        importer[-1]
+        for importer, imported in imports()
+        if importer[:2] in core and imported[:2] == ("numeric", "machine")
+    }
+    assert seams == {"evaluation", "limits"}
+    compilers = {
+        path.parent.name
+        for path, node in nodes("numeric")
+        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("compiled")
+    }
+    assert compilers == {"machine", "hydro"}
+
+
 def test_every_folder_is_packaged():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     folders = {module_of(path.with_name("__init__.py")) for path in TREES}

@@ -1,12 +1,14 @@
 import subprocess
 import sys
 
+import mpmath as mp
 import numpy as np
 import pytest
 from support import REFERENCE, close
 
 import pseudotrace as pt
 from pseudotrace._model.model import setup_of
+from pseudotrace.numeric.machine.extended import run_extended
 from pseudotrace.numeric.machine.runner import run
 from pseudotrace.numeric.machine.thermal import thermal, thermal_table
 from pseudotrace.numeric.special.thermal import thermal_function
@@ -59,6 +61,22 @@ def test_the_machine_agrees_with_numpy(model):
     assert (found.signs == wanted.signs).all()
     inputs = np.array([*(np.full(250, value) for value in plain.values), T, *(fields + 1e-9).T])
     assert np.isfinite(run(fast.evaluator.code(False), inputs)[0]).all(0).sum() > 20
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan"],
+)
+def test_the_extended_machine_keeps_what_doubles_cancel(name):
+    """The difference quotient loses 14 digits, which is nearly all of a double's."""
+    formula = f"-T^4 + ({name}(x + T) - {name}(x))/T"
+    setup = setup_of(pt.Model.from_free_energy(formula, ["x"])).compiled
+    x, function = np.linspace(0.05, 0.95, 130), getattr(mp, name)
+    code = setup.source.potential([]).evaluator.code(False)
+    found = run_extended(code, np.array([np.full(len(x), 1e-14), x]))[0]
+    with mp.workdps(50):
+        wanted = [float((function(mp.mpf(at) + 1e-14) - function(at)) / 1e-14) for at in x]
+    assert found == close(wanted, 1e-14)
 
 
 def test_a_row_does_not_depend_on_its_neighbours():

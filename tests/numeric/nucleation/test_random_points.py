@@ -62,6 +62,68 @@ def random_point(name, seed):
     return model, float(model.parameters.get("v", 246)), random.uniform(0.2, 0.99)
 
 
+NO_STEP = "no_first_order_step"
+# By seed. The later seeds meet mirror images, cusps, and kinks in the false phase.
+OUTCOMES = {
+    "higgs_sextic": dict.fromkeys(range(6), "ok") | {3: "trapped"},
+    "singlet": dict(enumerate(["trapped", "ok", NO_STEP, NO_STEP, "ok", "ok"])),
+    "conformal_u1": dict.fromkeys(range(6), "ok"),
+    "two_scalars_toy": {0: "ok", 25: "trapped", 33: "ok", 46: "ok"},
+    "dark_photon_mev": {0: "ok", 1: NO_STEP, 2: "trapped"},
+    "conformal_u1_fermion": {0: "ok"},
+    "abelian_higgs_kev": {0: "ok", 1: NO_STEP},
+    "singlet_msbar": {0: "ok", 7: NO_STEP, 73: "false_vacuum_grows"},
+    "inert_doublet": {0: "ok", 33: "missing_phase", 47: "ok", 67: "missing_phase"},
+    "complex_singlet": {0: "ok", 1: NO_STEP},
+    "cp_in_the_dark": {0: "ok"},
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "seed"), [(name, seed) for name in OUTCOMES for seed in OUTCOMES[name]]
+)
+def test_a_random_point(name, seed):
+    assert checked_status(*random_point(name, seed)) == OUTCOMES[name][seed]
+
+
+@pytest.mark.parametrize("status", ["trapped", NO_STEP, "incomplete", "missing_phase"])
+@pytest.mark.parametrize("name", ["higgs_sextic", "singlet"])
+def test_an_untrue_reason_is_caught(name, status, monkeypatch):
+    def refusing(*arguments):
+        raise pt.NoSolution("No.", status)
+
+    seed = next(seed for seed, outcome in OUTCOMES[name].items() if outcome == "ok")
+    monkeypatch.setattr(pt.Model, "nucleate", refusing)
+    with pytest.raises(AssertionError):
+        checked_status(*random_point(name, seed))
+
+
+def test_an_action_that_jumps_near_percolation_is_flagged():
+    model, _, v_wall = random_point("singlet_msbar", 50)
+    with pytest.warns(pt.PseudotraceWarning, match="uncertain by more than 0.1%"):
+        assert model.nucleate(v_wall).S3_over_T_error > 1e-3
+
+
+@cache
+def last_step(name, settings):
+    values = dict(each.split("=") for each in settings.split())
+    return loaded(name).with_parameters(values).nucleate_all(0.99).nucleations[-1]
+
+
+@pytest.mark.parametrize(
+    "row", rows("public_models.csv"), ids=lambda row: "-".join(list(row.values())[:3])
+)
+def test_stored_values_of_public_codes(row):
+    found = getattr(last_step(row["model"], row["set"]), row["quantity"])
+    assert found == close(float(row["value"]), float(row["rtol"]))
+
+
+def test_the_action_under_marginal_supercooling():
+    """ELENA's approximate action puts T_p a quarter lower here. This is CosmoTransitions' value."""
+    model = loaded("dark_photon_mev").with_parameters({"lambda": 0.006, "g": 0.75002})
+    assert model.bounce(12.956).action / 12.956 == close(170.22083, 1e-6)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     for name in sys.argv[3:] or PUBLIC:
