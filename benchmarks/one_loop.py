@@ -1,14 +1,12 @@
 """One-loop models: scans beside release 0.1.0, and the history beside CosmoTransitions."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from cosmo import TwoField, silently
+from releases import install_release, measured
 from timing import duration, python, ratio, show, timed
 
 MODELS = Path(__file__).with_name("models")
@@ -33,23 +31,14 @@ print((time.perf_counter() - start) / size)
 """
 
 
-def install_release(folder: str) -> None:
-    source = f"git+{MODELS.parents[1].as_uri()}@{RELEASE}"
-    python("-m", "pip", "install", "--quiet", "--no-deps", "--target", folder, source)
-
-
 def per_point(name: str, points: int, folder: str = "") -> float:
-    arguments = map(str, (MODELS / f"{name}.toml", *CASES[name], points))
-    environment = {**os.environ, "PYTHONPATH": folder}
-    return float(
-        subprocess.check_output([sys.executable, "-P", "-c", _SCAN, *arguments], env=environment)
-    )
+    return measured(_SCAN, MODELS / f"{name}.toml", *CASES[name], points, PYTHONPATH=folder)
 
 
 def scans() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        install_release(folder)
+        install_release(RELEASE, folder)
         for name in CASES:
             old, new = np.transpose(
                 [(per_point(name, 48, folder), per_point(name, 2048)) for _ in range(ROUNDS)]

@@ -10,7 +10,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-SECTIONS = ("solver", "startup", "growth", "one_loop", "nucleation", "signal_chain")
+SECTIONS = ("solver", "startup", "growth", "one_loop", "nucleation", "real_models", "signal_chain")
 
 
 def main() -> None:

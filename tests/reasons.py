@@ -74,7 +74,7 @@ class Landscape:
             cold, hot = gaps.pop()
             if np.linalg.norm(cold[1] - hot[1]) < JUMP:
                 continue
-            if hot[0] < cold[0] * (1 + 1e-5):
+            if hot[0] < cold[0] * (1 + 1e-7):
                 is_slight = np.linalg.norm(cold[1] - hot[1]) < np.maximum(cold[1], hot[1]).max() / 3
                 found.append((hot[0], is_slight and cold[2] != hot[2]))
             else:

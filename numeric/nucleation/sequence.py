@@ -200,12 +200,15 @@ def _winners(universe: Array, found: Outcomes) -> Array:
     finished = np.zeros(universe.max(initial=0) + 1)
     np.fmax.at(finished, universe, found.T_f)
     is_fault = ~np.isin(found.status, _PHYSICAL)
+    # A rival that was followed to the end of the false phase is known not to have percolated.
+    may_have_won = is_fault & (found.status != Status.MISSING_PHASE)
     merits = (
         np.where(is_fault, found.quiet_until, np.nan_to_num(found.T_p)),
         found.status == Status.INCOMPLETE,
         found.reaches_target_phase,
+        is_fault & ~may_have_won,
         found.is_complete,
-        is_fault & (found.quiet_until > finished[universe]),
+        may_have_won & (found.quiet_until > finished[universe]),
     )
     order = np.lexsort((*(-1.0 * merit for merit in merits), universe))
     return order[starts_group(universe[order])]

@@ -73,7 +73,7 @@ OUTCOMES = {
     "conformal_u1_fermion": {0: "ok"},
     "abelian_higgs_kev": {0: "ok", 1: NO_STEP},
     "singlet_msbar": {0: "ok", 7: NO_STEP, 73: "false_vacuum_grows"},
-    "inert_doublet": {0: "ok", 33: "missing_phase", 47: "ok", 67: "missing_phase"},
+    "inert_doublet": {0: "ok", 33: "missing_phase", 47: "ok", 67: "missing_phase", 190: "ok"},
     "complex_singlet": {0: "ok", 1: NO_STEP},
     "cp_in_the_dark": {0: "ok"},
 }
