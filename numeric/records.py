@@ -10,14 +10,16 @@ import numpy as np
 from .arrays import Array
 
 _Record = TypeVar("_Record", bound=tuple[Any, ...])
+# A tuple indexes records that have a row for each point.
+_Index = Array | slice | tuple[Array | slice | int, ...]
 
 
-def take(record: _Record, index: Array | slice | tuple[slice, int]) -> _Record:
+def take(record: _Record, index: _Index) -> _Record:
     """The record of the chosen points."""
     return type(record)(*(column[index] for column in record))
 
 
-def put(record: _Record, index: Array, source: _Record) -> None:
+def put(record: _Record, index: _Index, source: _Record) -> None:
     """Overwrite the chosen points with those of `source`."""
     for column, values in zip(record, source, strict=True):
         column[index] = values

@@ -87,8 +87,8 @@ def _observe(seen: Observation, batch: Batch) -> None:
     for n in np.flatnonzero(has_signal).tolist():
         bubble = bubble_at(batch, n, row_of(bubbles, n))
         found["r"][n] = step.HR_star[n] * front_speed(bubble) / step.v_wall[n]
-        setting = (found[name].item(n) for name in ("r", "g_star", "T_star"))
-        spectrum, caveats = spectrum_of(bubble, *setting, source=seen.source)
+        r, species, T_star = (found[name].item(n) for name in ("r", "g_star", "T_star"))
+        spectrum, caveats = spectrum_of(bubble, r, species, T_star, source=seen.source)
         found["peak_frequency"][n] = spectrum.peak_frequency
         found["peak_amplitude"][n] = spectrum.peak_amplitude
         found["snr"][n] = seen.detector.snr(spectrum)

@@ -148,7 +148,7 @@ class Setup:
         values = self.float_values()
         grids = self.source.search_grids(values, near)
         pair_at = partial(self.source.pair, values, limits=self.limits)
-        return transition_temperature(pair_at, lambda T: bool(self.coexistence(T).T_c), grids)
+        return transition_temperature(pair_at, grids, self.coexistence)
 
     def coexistence(self, T: float) -> Coexistence:
         """Both phases at T, followed to their ends. The last is kept, since a search ends on it."""

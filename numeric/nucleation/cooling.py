@@ -149,7 +149,10 @@ class _Search:
         """The u of each row's next sample, or NaN: first hotter, then colder, then in between."""
         counts, rates = self.counts[rows], self.rates[rows]
         u = np.where(counts > 0, self._hotter(rows, rates[:, 0]), self._first(rows))
-        has_hot_end, has_bubbles = np.isnan(u) & (counts > 0), (rates > _STIRRING).any(1)
+        has_hot_end, has_bubbles = (
+            np.isnan(u) & (counts > 0),
+            np.fmax.reduce(rates, axis=1) > _STIRRING,
+        )
         if len(seen := rows[has_hot_end & has_bubbles & (counts > 1)]):
             view = outlook(self.passages[seen], take(self.table, seen), self.v_wall[seen])
             put(self.outlook, seen, view)
@@ -173,8 +176,8 @@ class _Search:
         u, log_s, slope = hottest.u, hottest.values[:, ACTION], hottest.slopes[:, ACTION]
         wanted = np.log(np.maximum(np.exp(log_s) + rate - _QUIET, 1.0)) + 0.1
         shortest, longest = _HEATING_STEPS
-        longest = np.where(abs(slope) < _LEVEL, 2 * longest, longest)
-        step = np.clip((wanted - log_s) / np.maximum(-slope, 0.1), shortest, longest)
+        reach = np.where(abs(slope) < _LEVEL, 2 * longest, longest)
+        step = np.clip((wanted - log_s) / np.maximum(-slope, 0.1), shortest, reach)
         step = np.where(slope > _THIN_WALL_SLOPE, np.maximum(step, _COOLING_STEP), step)
         is_quiet = (rate < _QUIET) & (slope < _THIN_WALL_SLOPE)
         failures = self.failures[_ON_HEATING, rows]
@@ -260,7 +263,8 @@ class _Search:
 
 def _empty_table(count: int, columns: int) -> Samples:
     u, error = np.full((2, count, columns), np.nan)
-    return Samples(u, *np.full((2, count, columns, 3), np.nan), error, np.zeros(u.shape, int))
+    values, slopes = np.full((2, count, columns, 3), np.nan)
+    return Samples(u, values, slopes, error, np.zeros(u.shape, int))
 
 
 def action_on_cooling(passages: Passages, v_wall: Array) -> tuple[Cooled, Curves, Profiles]:

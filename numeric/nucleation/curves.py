@@ -73,11 +73,13 @@ def _hermite(level: int) -> tuple[Array, Array, Array]:
 
 def _patched(found: Samples, rough: Curves) -> Samples:
     """Samples at the points of the `rough` curves, whose values replace a minority that failed."""
-    values, slopes = (each.transpose(0, 2, 1).reshape(-1, 3) for each in rough[1:])
+    values, slopes = (
+        each.transpose(0, 2, 1).reshape(-1, 3) for each in (rough.values, rough.slopes)
+    )
     miss = abs(found.values - values)[:, ACTION].reshape(rough.u.shape)
     is_patched = (np.isnan(miss) & (np.isnan(miss).mean(1, keepdims=True) < 1 / 2)).ravel()
-    error = np.repeat(np.fmax.reduce(miss, axis=1) + ROUGH, miss.shape[1])
-    stand_ins = found._replace(values=values, slopes=slopes, error=error)
+    error = np.repeat(np.fmax.reduce(miss, axis=1) + ROUGH, rough.u.shape[1])
+    stand_ins = Samples(found.u, values, slopes, error, found.status)
     put(found, is_patched, take(stand_ins, is_patched))
     return found
 

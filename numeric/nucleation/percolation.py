@@ -39,6 +39,7 @@ def percolation(passages: Passages, curves: Curves, v_wall: Array) -> Percolatio
     nucleates = first_crossing(universe.per_hubble, 1.0)
     step = (curves.u[:, -1] - curves.u[:, 0]) / (curves.u.shape[1] - 1)
     u_n, u_p, u_f = (curves.u[:, 0] + step * place for place in (nucleates, percolates, finishes))
+    T_n, T_p, T_f = (passages.temperature(u) for u in (u_n, u_p, u_f))
     # The physical volume of the false vacuum, a^3 e^-I, must fall.
     filling, folds = (value_at(each, percolates) for each in (universe.filling, universe.folds))
     shrinks = volume * filling > 3 * folds
@@ -56,11 +57,14 @@ def percolation(passages: Passages, curves: Curves, v_wall: Array) -> Percolatio
     comoving = value_at(universe.H, place) * np.cbrt(value_at(universe.volume, place))
     return Percolation(
         status,
-        *(passages.temperature(u) for u in (u_n, u_p, u_f)),
+        T_n,
+        T_p,
+        T_f,
         s,
         3 * value_at(universe.cs2, place) * slope_in_log_T,
         # H n^(-1/3) at T_p, for the bubbles that are born in false vacuum until T_f or T_p.
-        *(comoving / np.cbrt(value_at(born, until)) for until in (finishes, place)),
+        comoving / np.cbrt(value_at(born, finishes)),
+        comoving / np.cbrt(value_at(born, place)),
         np.stack([universe.T, np.exp(curves.values[:, ACTION]), left], axis=1),
     )
 

@@ -81,7 +81,8 @@ def relaxed(
     wanted = np.flatnonzero(start.counts)
     block = np.cumsum(start.counts[wanted]) * (n * len(POINTS)) ** 2 // _BLOCK_ENTRIES
     for number in np.split(wanted, np.flatnonzero(np.diff(block)) + 1):
-        F, F_T, _ = potential.derivatives(*(each[number] for each in sites[:3])).own
+        own = take(sites, number)
+        F, F_T, _ = potential.derivatives(own.point, own.T, own.false).own
         zeros = np.zeros(len(number))
         progress = _Progress(number, zeros + np.inf, zeros, zeros + tolerance, zeros > 0, F, F_T)
         trial = previous = start[number]

@@ -132,7 +132,7 @@ class Fragility:
         best = spacing + len(spacings) * np.arange(len(T))
         samples, step = samples[..., best], step[best]
         found = _quartic(samples, np.full(len(T), -1.0))
-        for n in np.flatnonzero(is_moved.any(0)):
+        for n in np.flatnonzero(is_moved.any(0)).tolist():
             # What vanishes with a field must do so exactly, or the origin would be no minimum.
             odd = rows_odd_in(n, fields.shape[1])
             x = fields[:, n] + (1 + _STENCIL[:, None]) * step[:, n]
@@ -214,6 +214,6 @@ def _in_mpmath(evaluator: Evaluator, values: Values, T: float, fields: Array) ->
     # A force that comes from the offset alone is taken back.
     at = Derivatives(rows, np.empty(0))
     is_offset = is_zero & (abs(at.gradient) <= 10 * abs(np.diagonal(at.hessian)) * moved)
-    for n in np.flatnonzero(is_offset):
+    for n in np.flatnonzero(is_offset).tolist():
         rows[rows_odd_in(n, len(fields))] *= fields[n] / moved[n]
     return rows

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, quiet
 from ..status import Status
+from .coexistence import Coexistence
 from .minima import find_minima
 from .phases import PhasePair
 from .potential import Potential
@@ -23,18 +24,20 @@ _WIDE_POINTS, _NEAR_POINTS, _ZOOM_POINTS, _NEARBY = 48, 24, 16, 8
 @quiet
 def transition_temperature(
     pair_at: Callable[[Array], PhasePair],
-    has_crossing: Callable[[float], bool],
     grids: Iterable[Array],
+    coexistence_at: Callable[[float], Coexistence] | None = None,
 ) -> float | None:
     """A temperature with two phases whose pressures cross, if possible below the crossing.
 
     Failing that, one with more than two minima, among which the user must choose; or any with two.
+    A caller that needs the `Coexistence` too can make it in `coexistence_at`, and keep it.
     """
     crowded, tried = None, list[float]()
     for grid in grids:
         status = pair_at(grid).status
         for T in _candidates(grid, status)[: _MOST_CANDIDATES - len(tried)]:
-            if has_crossing(T):
+            both = coexistence_at(T) if coexistence_at else Coexistence(pair_at(np.array([T])))
+            if both.T_c:
                 return T
             tried.append(T)
         if crowded is None and (status == Status.AMBIGUOUS_PHASES).any():

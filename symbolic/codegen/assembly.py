@@ -132,7 +132,7 @@ class _Assembler:
                 above.append(self._value(factor))
                 continue
             base, exponent = self._value(factor.base), self._value(factor.exp)
-            power = self._numbers.get(exponent, math.nan)
+            power = float(self._numbers.get(exponent, math.nan))
             if not (abs(power) <= 64 and 2 * power == int(2 * power)):
                 above.append(self._emit(Op.POWER, base, exponent))
                 continue
