@@ -307,7 +307,8 @@ class Model:
         T_c = self.phases().T_c
         if T_c is None:
             message = (
-                "These two phases have no critical temperature. See `phases` for their ranges."
+                "These two phases have no critical temperature while both are fluids. See `phases` "
+                "for their ranges, and `history` for the crossings of all minima."
             )
             raise NoSolution(message, Status.NO_CRITICAL_TEMPERATURE.word)
         return T_c

@@ -154,7 +154,8 @@ def _solved(
     if np.isnan(action):
         raise NoSolution(
             "The bounce could not be solved in double precision. That is a numerical failure, not "
-            "a property of the model. Move further from where the two vacua are degenerate.",
+            "a property of the model. Move further from where the two vacua are degenerate, or "
+            "from where the barrier vanishes.",
             Status.NOT_CONVERGED.word,
         )
     r = profile.radii(np.arange(_SAMPLES_PER_ELEMENT) / _SAMPLES_PER_ELEMENT).T.ravel()

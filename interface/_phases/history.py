@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _inputs
 from .._display.report import Report, Reported
-from .._pipeline.caveats import RANGE_IS_CUT, tell_of
+from .._pipeline.caveats import RANGE_IS_CUT, SCALES_FAR_APART, tell_of
 from .._sources.setup import Setup
 from ..numeric.arrays import Array, quiet
 from ..numeric.errors import NoSolution
@@ -120,6 +120,8 @@ def history_from(setup: Setup) -> History:
         _inputs.warn(f"Only {MOST_TRACES} minima were followed; there may be more.")
     if found.span.is_cut[0]:
         _inputs.warn(RANGE_IS_CUT)
+    if found.span.is_unresolved[0]:
+        _inputs.warn(SCALES_FAR_APART)
     number = np.arange(len(found.phases))
     phases = found.phases.spliced(Pieces(number, number, 0 * number + T_low, 0 * number + T_high))
     tell_of(kinks_along(found.potential, phases), setup)

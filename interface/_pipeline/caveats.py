@@ -21,6 +21,11 @@ NEGATIVE_MASS = (
 )
 _FOLLOWED_ACROSS = "The phase is followed across that kink, and kappa_error covers it."
 KINK = f"A squared mass changes sign along a phase. {_FOLLOWED_ACROSS}"
+SCALES_FAR_APART = (
+    "The scales of this model lie so far apart that rounding in the heavy sector may hide or shift "
+    "the steps of the light one. For those, fix the heavy fields at their values and drop their "
+    "constant energy."
+)
 RANGE_IS_CUT = (
     "The deepest minimum also changes outside the range that T_min and T_max set. Those steps are "
     "left out, and the universe is taken to start in the deepest phase at T_max."

@@ -23,7 +23,7 @@ from ..numeric.status import Status
 from ..numeric.thermo.phases import PhasePair, pair_near
 from ..numeric.thermo.strengths import strengths
 from .batch import Batch, Caveat, Stage, Universes
-from .caveats import RANGE_IS_CUT
+from .caveats import RANGE_IS_CUT, SCALES_FAR_APART
 from .why_no_step import why_no_step
 
 if TYPE_CHECKING:
@@ -152,6 +152,9 @@ def _caveats(batch: Batch, step: Outcomes, universes: Universes) -> list[Caveat]
     is_alone = step.is_complete & (not batch.is_one_of_all_steps)
     stops = universes.by_row(found.final_status != Status.OK, False)
 
+    def of_history(holds: Array, text: str) -> Caveat:
+        return Caveat(universes.by_row(holds[universes.point], False), text, failed_too=True)
+
     def next_step() -> str:
         following = found.step(batch.step + 1)[0]
         return (
@@ -168,11 +171,8 @@ def _caveats(batch: Batch, step: Outcomes, universes: Universes) -> list[Caveat]
         Caveat(step.quantum_tunnelling_is_faster, _TUNNELS),
         Caveat(is_alone & (completed > batch.step), _FOLLOWS, next_step),
         Caveat(is_alone & (completed == batch.step) & stops, _STOPS),
-        Caveat(
-            universes.by_row(universes.histories.span.is_cut[universes.point], False),
-            RANGE_IS_CUT,
-            failed_too=True,
-        ),
+        of_history(universes.histories.span.is_cut, RANGE_IS_CUT),
+        of_history(universes.histories.span.is_unresolved, SCALES_FAR_APART),
     ]
 
 

@@ -30,14 +30,24 @@ def run_single(batch: Batch, stages: Sequence[Stage] = SOLVING) -> Batch:
     for stage in stages:
         stage.run(batch)
         if batch.status[0] not in stage.answered:
+            warn_of(batch, has_failed=True)
             raise stage.explain(batch)
+    warn_of(batch, has_failed=False)
+    return batch
+
+
+def warn_of(batch: Batch, has_failed: bool) -> None:
+    """The caveats of a batch of one."""
     told = batch.setup.told if batch.setup else set()
     for caveat in batch.caveats:
-        if caveat.points[0] and caveat.summary not in told:
+        if (
+            caveat.points[0]
+            and (caveat.failed_too or not has_failed)
+            and caveat.summary not in told
+        ):
             if caveat.once:
                 told.add(caveat.summary)
             _inputs.warn(caveat.detail() if caveat.detail else caveat.summary)
-    return batch
 
 
 def count_caveats(batch: Batch) -> dict[str, int]:

@@ -107,8 +107,8 @@ def _stopped_search(setup: Setup, universes: Universes, step: Outcomes, number: 
     status, T = Status(step.status[0]), float(step.T_last[0])
     if status == Status.BELOW_RANGE:
         return (
-            f"At T_min = {setup.limits.T_min:.6g} bubbles have not percolated, and their rate is "
-            "still rising. Lower T_min, or leave it out."
+            f"At T_min = {setup.limits.T_min:.6g} the step has not completed, but still may. Lower "
+            "T_min, or leave it out."
         )
     if status == Status.NOT_EVALUABLE:
         return _unevaluable(setup, universes, step, number)

@@ -71,10 +71,8 @@ class Job:
         self.setup, self.points, self._step = setup, points, step
         self._all_results = result_names(setup, step, seen, all_steps)
         if all_steps and step != 1:
-            raise InputError(
-                "All steps are those of nucleation, from the first. Add --nucleate or --predict, "
-                "and leave out --step."
-            )
+            advice = "Add --nucleate or --predict" if step is None else "Leave out --step"
+            raise InputError(f"All steps are those of nucleation, from the first. {advice}.")
         if step is not None:
             if setup is None:
                 raise InputError("Nucleation needs a model. Name one.")

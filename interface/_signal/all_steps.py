@@ -11,7 +11,7 @@ from .._display.report import Name, Report, Reported
 from .._nucleation.record import Nucleation, batch_for_step, nucleation_of
 from .._pipeline.batch import Batch
 from .._pipeline.nucleation import NUCLEATION
-from .._pipeline.stages import run
+from .._pipeline.stages import run, warn_of
 from .._sources.setup import Setup
 from ..numeric.errors import NoSolution
 from ..numeric.hydro.walls import Wall
@@ -83,6 +83,8 @@ def all_steps_of(setup: Setup, wall: Wall, seen: Observation | None) -> AllSteps
     nucleations = tuple(nucleation_of(whole.for_step(n)) for n in numbers)
     predictions = tuple(_prediction(whole.for_step(n), seen) for n in numbers) if seen else ()
     beyond = run(whole.for_step(len(numbers) + 1), [NUCLEATION])
+    if not nucleations:
+        warn_of(beyond, has_failed=True)
     status = Status(found.final_status[0])
     reason = None if status == Status.OK else str(NUCLEATION.explain(beyond))
     final = setup.named_fields(found.final_fields[0])

@@ -20,6 +20,7 @@ from ..thermo.minimisation import Curvature
 from ..thermo.phase_state import PhaseState
 from ..thermo.potential import Potential
 from ..thermo.scales import widest_range
+from .resolution import drowns_in_rounding, only_seems_flat
 
 # The coarse survey takes every 9th temperature of the lattice, about three to a decade, or fewer
 # if that would make too many. The stride is odd, so that the rays take turns.
@@ -64,7 +65,8 @@ class Range(NamedTuple):
     """For each point: minima are followed from `high` to `low`, and sought above `sought`.
 
     `scale` is the coldest temperature at which the deepest minimum is unlike the vacuum.
-    `is_cut` says that the user's limits leave out a change of the deepest minimum.
+    `is_cut` says that the user's limits leave out a change of the deepest minimum, and
+    `is_unresolved` that rounding in a heavy sector may hide the changes of a light one.
     """
 
     low: Array
@@ -72,6 +74,7 @@ class Range(NamedTuple):
     sought: Array
     scale: Array
     is_cut: Array
+    is_unresolved: Array
 
 
 def minima_at(potential: Potential, point: Array, T: Array, thinning: int = 1) -> Seeds:
@@ -90,7 +93,8 @@ def coarse_survey(potential: Potential, count: int, limits: Limits) -> tuple[Ran
 
     deepest = best_of_each(found.point, seeds.state.own_p)
     path = seeds.select(deepest[seeds.T[deepest] <= high[seeds.point[deepest]]])
-    scale = _coldest_change(_truly_deepest(potential, path, count), count)
+    path = _truly_deepest(potential, path, count)
+    scale = _coldest_change(path, count)
     # If the deepest minimum never changes, the only scale is where it last has company.
     company = _highest(point, np.where((counts > 1) & (high[point] >= T), T, 0), count)
     middle = np.sqrt(T[np.searchsorted(point, np.arange(count))] * high)
@@ -104,7 +108,8 @@ def coarse_survey(potential: Potential, count: int, limits: Limits) -> tuple[Ran
     is_wanted[deepest] = True
     is_wanted &= (low[seeds.point] <= seeds.T) & (high[seeds.point] >= seeds.T)
     is_cut = _changes_outside(path, low, high) if any(limits) else np.zeros(count, bool)
-    return Range(low, high, sought, scale, is_cut), seeds.select(is_wanted)
+    is_unresolved = _is_unresolved(potential, path, scale)
+    return Range(low, high, sought, scale, is_cut, is_unresolved), seeds.select(is_wanted)
 
 
 def fine_survey(potential: Potential, span: Range, point: Array, T: Array) -> Seeds:
@@ -209,6 +214,16 @@ def _coldest_change(path: Seeds, count: int) -> Array:
     vacuum = fields[np.searchsorted(path.point, path.point)]
     has_changed = distance(fields, vacuum, path.T) > _CHANGED
     return 1 / _highest(path.point, has_changed / path.T, count)
+
+
+def _is_unresolved(potential: Potential, path: Seeds, scale: Array) -> Array:
+    """Judged by the deepest minimum at its coldest change, and at the coldest T of all."""
+    is_unresolved, vacuum = np.zeros(len(scale), bool), path.select(starts_group(path.point))
+    is_unresolved[vacuum.point] = only_seems_flat(
+        potential, vacuum.point, vacuum.T, vacuum.state.fields
+    )
+    is_unresolved[path.point[drowns_in_rounding(path.state) & (scale[path.point] == path.T)]] = True
+    return is_unresolved
 
 
 def _changes_outside(path: Seeds, low: Array, high: Array) -> Array:

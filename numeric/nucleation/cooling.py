@@ -28,7 +28,7 @@ _FIRST_TRIES = np.array([0, -1, 0.7, -2, -3.5, 0.95, -6])
 _MOST_FAILURES, _MOST_ROUNDS, _MOST_PATHS = 4, 120, 4
 # Walls are thin once ln s falls this fast in u; from there up to T_c the action only grows.
 _THIN_WALL_SLOPE = -0.8
-# Where the action stays finite at T_c, nothing this far below the first sample in u adds to it.
+# Where the action stays finite at T_c, nothing this far below the `extent` in u counts.
 _HOTTEST = 16.0
 # Values of ln(Gamma/H^4): no bubbles are near below the first, and they may count above the second.
 _QUIET, _STIRRING = -NEGLIGIBLE - 9, -NEGLIGIBLE / 3
@@ -80,9 +80,9 @@ class _Search:
         before, after = passages.before, passages.after
         # Bounds on u, and what it means to reach the colder one.
         self.coldest = passages.u_at(np.maximum(before.low, after.low)) - 1e-7
-        self.hottest = np.maximum(
-            passages.u_at(passages.T_entry), np.minimum(self.coldest, 0) - _HOTTEST
-        )
+        # The barrier is gone by about this u, even if the false phase then turns into another.
+        self.extent = np.fmin(np.minimum(self.coldest, 0), np.log(passages.barrier_width) + 1)
+        self.hottest = np.maximum(passages.u_at(passages.T_entry), self.extent - _HOTTEST)
         self.is_spinodal = before.extent.has_cold_end & (before.low >= after.low)
         loses_target = after.extent.has_cold_end & (after.low > before.low)
         self.ending = np.where(loses_target, Status.TRAPPED, Status.BELOW_RANGE)
@@ -161,9 +161,9 @@ class _Search:
         return np.where(has_hot_end, onward, u)
 
     def _first(self, rows: Array) -> Array:
-        """At T = 0.73 T_c, or well before a phase ends; and around there if that has failed."""
+        """At T = 0.73 T_c or well before the barrier is gone, and nearby if that has failed."""
         tries, coldest = self.failures[_AT_FIRST, rows], self.coldest[rows]
-        u = np.minimum(coldest - 1, -1) + _FIRST_TRIES[np.minimum(tries, len(_FIRST_TRIES) - 1)]
+        u = self.extent[rows] - 1 + _FIRST_TRIES[np.minimum(tries, len(_FIRST_TRIES) - 1)]
         u = np.maximum(u, self.hottest[rows])
         return np.where((tries < len(_FIRST_TRIES)) & (u < coldest), u, np.nan)
 

@@ -25,6 +25,8 @@ from .samples import Passages
 WallRule = Callable[[Array, PhasePair], tuple[Array, Array]]
 # A wall that depends on T_p starts at this speed, and has settled once it changes by this little.
 _FIRST_SPEED, _SETTLED, _MOST_ROUNDS = 0.6, 1e-9, 20
+# A change below this that no longer shrinks is rounding, as in a very weak step.
+_STALLED = 1e-4
 # S_4/S_3 is two to four radii, so the O(4) bounce can only win for a radius below this many 1/T.
 _QUANTUM_RADIUS = 2.0
 # A step in which the false phase ends within this of T_c, in ln T, needs no bounce to complete.
@@ -84,7 +86,7 @@ def outcomes_of(passages: Passages, v_wall: Array, rule: WallRule) -> Outcomes:
     count, is_ruled = len(passages), np.isnan(v_wall)
     found = Outcomes.none(count, passages.potential.field_count)
     speed = np.where(is_ruled, _FIRST_SPEED, v_wall)
-    slowest = speed.copy()
+    slowest, last_change = speed.copy(), np.full(count, np.inf)
     cooled, curves, profiles = action_on_cooling(passages, slowest)
     active = np.arange(count)
     for _ in range(_MOST_ROUNDS):
@@ -97,7 +99,9 @@ def outcomes_of(passages: Passages, v_wall: Array, rule: WallRule) -> Outcomes:
             put(cooled, short, again._replace(u_near=cooled.u_near[short]))
             put(curves, short, wider)
         ruled = active[is_ruled[active] & ~is_short]
-        active = np.union1d(short, _with_new_speed(found, ruled, passages, speed, rule))
+        active = np.union1d(
+            short, _with_new_speed(found, ruled, passages, speed, last_change, rule)
+        )
         if not len(active):
             break
     _fail(found, active, Status.NOT_CONVERGED)
@@ -141,7 +145,12 @@ def _fail(found: Outcomes, rows: Array, status: Array | Status) -> None:
 
 
 def _with_new_speed(
-    found: Outcomes, rows: Array, passages: Passages, speed: Array, rule: WallRule
+    found: Outcomes,
+    rows: Array,
+    passages: Passages,
+    speed: Array,
+    last_change: Array,
+    rule: WallRule,
 ) -> Array:
     """Set the `speed` of these rows by the rule at their T_p, and return those in which it changed.
 
@@ -156,9 +165,10 @@ def _with_new_speed(
         failed = asked[status != Status.OK]
         found.T_last[failed], found.is_of_wall[failed] = found.T_p[failed], True
         _fail(found, failed, status[status != Status.OK])
-    has_changed = ~found.is_of_wall[rows] & (abs(new - speed[rows]) >= _SETTLED)
-    speed[rows] = new
-    return rows[has_changed]
+    change = abs(new - speed[rows])
+    has_stalled = (change < _STALLED) & (change > last_change[rows] / 2)
+    speed[rows], last_change[rows] = new, change
+    return rows[~found.is_of_wall[rows] & (change >= _SETTLED) & ~has_stalled]
 
 
 def _completed_if_too_weak(found: Outcomes, passages: Passages) -> Array:
@@ -168,6 +178,8 @@ def _completed_if_too_weak(found: Outcomes, passages: Passages) -> Array:
     """
     start = np.minimum(passages.T_c, passages.T_entry)
     window = np.log(start / found.T_end)
+    # A false phase that turns into another has no end to go by.
+    window = np.where(window < _WEAK, window, passages.barrier_width)
     is_unresolved = np.isin(found.status, (Status.NOT_CONVERGED, Status.TRAPPED))
     # Bubbles that form from T_c on show that rounding has hidden the true T_c, where none do.
     is_unresolved |= found.quiet_until >= passages.T_c

@@ -28,6 +28,8 @@ ACTION, ENTHALPY, ENERGY = range(3)
 _SPIKE = 0.99
 # Where a bounce fails, the formula is tried at this many places between the vacua.
 _PROBES = 40
+# With a cubic barrier, the false phase ends this many times further from T_c than the new one does.
+_SUPERCOOLING_OVER_SUPERHEATING = 8
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,16 @@ class Passages:
     def u_at(self, T: Array) -> Array:
         """Minus infinity from T_c upwards."""
         return np.log(np.maximum(self.T_c - T, 0) / T)
+
+    @property
+    def barrier_width(self) -> Array:
+        """How far below T_c a cubic barrier would last, in ln T, from where the new phase ends.
+
+        It is NaN if that has no end above T_c.
+        """
+        superheating = np.log(self.after.high / self.T_c)
+        has_end = self.after.extent.has_hot_end & (superheating > 0)
+        return np.where(has_end, _SUPERCOOLING_OVER_SUPERHEATING * superheating, np.nan)
 
     def sites(self, T: Array) -> Sites:
         return Sites(self.before.point, T, self.before.near(T).fields, self.after.near(T).fields)

@@ -25,6 +25,8 @@ from .samples import Passages
 MOST_STEPS = 12
 # While the rate still rises, the phases are followed further, down to this share of T_c.
 _FURTHEST = 1e-12
+# A search that stops within this factor of the lowest temperature has been stopped by it.
+_AT_THE_FLOOR = 1.02
 _PHYSICAL = (
     Status.OK,
     Status.FALSE_VACUUM_GROWS,
@@ -155,6 +157,9 @@ class _Cosmos:
             )
 
         found = attempted(np.arange(len(universe)))
+        if conditions.has_floor:
+            is_at_floor = found.T_last < _AT_THE_FLOOR * self.lineages[before].low
+            found.status[is_at_floor & (found.status == Status.INCOMPLETE)] = Status.BELOW_RANGE
         short = np.flatnonzero(found.status == Status.BELOW_RANGE)
         if len(short) and not conditions.has_floor:
             floor = np.full(len(conditions.point), np.inf)

@@ -27,6 +27,8 @@ _FLAT, _SOFT = 1e-10, 1e-2
 _THERMAL_MASS2 = 1e-6
 # The share of the strongest F_Tphi below which a direction does not feel the temperature.
 _UNCOUPLED = 1e-5
+# Across the fields' own size, a flat direction changes F by less than this share.
+_LEVEL = 1e-3
 # A descent moves by at most this share of the fields' size at a time, so as to cross no barrier.
 _STRIDE = 0.25
 # It has run away once the fields have grown by this factor, and has arrived at this step.
@@ -38,17 +40,20 @@ class Curvature:
     """The Hessian H in its eigenbasis, with flat (Goldstone) directions left out.
 
     `stiffness` is the least of the other eigenvalues, and `largest` the largest in size.
+    `flat_force` is the gradient along what was left out.
     """
 
     def __init__(self, at: Derivatives, T: Array) -> None:
         values, self._axes = _eigensystem(at)
         self.largest = reduce(np.maximum, abs(values))
         flat = abs(values) < _FLAT * self.largest
+        self.flat_force = np.zeros(len(T))
         if flat.any():
             flat &= abs(values) < np.maximum(_THERMAL_MASS2 * T**2, 100 * EPSILON * self.largest)
             coupling = abs(self._along_axes(at.mixed))
             flat &= coupling <= _UNCOUPLED * coupling.max(0)
             values = np.where(flat, np.inf, values)
+            self.flat_force = (flat * abs(self._along_axes(at.gradient))).sum(0)
         self.stiffness = reduce(np.minimum, values)
         self._resistance = -_TINY - abs(values)
 
@@ -108,7 +113,8 @@ def settle(
         scale = field_scale(np.maximum(abs(fields), reach), own_T)
         size, fields = length(step / scale), _without_dust(fields + step, scale)
         # At the origin nothing sets a scale, so there the energy says what is only rounding.
-        unfelt = np.sqrt(_UNFELT * abs(own_T * (at.own[1] + at.common[1])) / curvature.largest)
+        enthalpy = abs(own_T * (at.own[1] + at.common[1]))
+        unfelt = np.sqrt(_UNFELT * enthalpy / curvature.largest)
         if (is_origin := length(fields) < unfelt).any():
             size[is_origin & (length(step) < 2 * unfelt)] = 0.0
             fields[is_origin] = 0.0
@@ -116,7 +122,9 @@ def settle(
         # Only at the exact minimum does a soft direction show whether it is flat or unstable.
         has_arrived = size <= np.where(softness > 1e3 * tolerance, tolerance, EXACT)
         has_arrived |= (size < _STALLED) & (size > 0.3 * previous)
-        if len(done := np.flatnonzero(has_arrived & (softness > 0))):
+        # The floor of a narrow valley looks flat beside its walls, but unlike a symmetry it slopes.
+        is_level = curvature.flat_force * length(fields) <= _LEVEL * (abs(at.own[0]) + enthalpy)
+        if len(done := np.flatnonzero(has_arrived & (softness > 0) & is_level)):
             points = active[done]
             found.rows[:, points], found.signs[points] = at.rows[:, done], at.signs[done]
             place[points], stiffness[points] = fields[done], curvature.stiffness[done]

@@ -23,7 +23,11 @@ def suggested_range(potential: Potential, points: int, power: float) -> tuple[Ar
 
 
 def widest_range(potential: Potential, points: int) -> tuple[Array, Array]:
-    """With typed numbers as squared masses, and with a smaller margin as masses too."""
+    """With typed numbers as squared masses, and with a smaller margin as masses too.
+
+    A scale may stand in a denominator, as in log(phi^2/1000^2), so their inverses count as well.
+    """
     low, high = suggested_range(potential, points, 0.5)
-    typed = (1.0, *potential.literals)
-    return np.minimum(low, min(typed) / _MARGIN**0.5), np.maximum(high, max(typed) * _MARGIN**0.5)
+    largest = max((max(size, 1 / size) for size in potential.literals), default=1.0)
+    reach = max(largest**0.5 * _MARGIN, largest * _MARGIN**0.5)
+    return np.minimum(low, 1 / reach), np.maximum(high, reach)
