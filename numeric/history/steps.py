@@ -16,6 +16,8 @@ from .tracing import SAME_END, pairings
 NO_PHASE = -1
 # Two minima meet if they are closer than this share of their size, or of T.
 _MEETING = 1e-2
+# This far below where they meet, in ln T, all of a phase's possible successors exist.
+_PARTED = 3 * HOP
 # The search for the next step starts this far below the last, in ln T.
 _JUST_BELOW = 1e-9
 
@@ -50,7 +52,10 @@ def successors(phases: Traces) -> Array:
     if len(overlapping := np.flatnonzero(meets & (phases.high[other] > T * (1 + SAME_END)))):
         pair = phases[one[overlapping]], phases[other[overlapping]]
         meets[overlapping] = pressure_lead(*pair, T[overlapping]) == 0
-    best = np.flatnonzero(meets)[best_of_each(one[meets], start.own_p[meets])]
+    one, other, T = one[meets], other[meets], T[meets] * np.exp(-_PARTED)
+    # Phases that branch off together are level there, so the one that is deeper further down wins.
+    pressure = np.where(phases.low[other] <= T, phases[other].near(T).own_p, -np.inf)
+    best = best_of_each(one, pressure)
     following = np.full(len(phases), NO_PHASE)
     following[one[best]] = other[best]
     return following

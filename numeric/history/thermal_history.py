@@ -23,7 +23,7 @@ from ..thermo.traces import Traces
 from ..thermo.vacuum import vacuum_energy_of
 from .steps import NO_PHASE, Steps, steps_of_deepest, successors
 from .survey import Limits, Range, coarse_survey, fine_survey, minima_at
-from .tracing import MOST_TRACES, extended, joined_across_kinks, with_traces_through
+from .tracing import MOST_TRACES, extended, joined_across_kinks, lasting, with_traces_through
 
 # Where a formula is tried for a value, in units of the range's scale.
 _ORDINARY_TEMPERATURES = np.geomspace(1 / 30, 10, 6)
@@ -136,7 +136,7 @@ def thermal_histories(potential: Potential, count: int, limits: Limits) -> Therm
 
 
 def _with_steps(potential: Potential, span: Range, traces: Traces) -> ThermalHistories:
-    phases = joined_across_kinks(potential, traces)
+    phases = lasting(joined_across_kinks(potential, traces))
     successor = successors(phases)
     steps = steps_of_deepest(phases, successor)
     is_crowded = np.bincount(traces.point, minlength=len(span.low)) >= MOST_TRACES

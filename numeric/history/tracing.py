@@ -161,6 +161,13 @@ def joined_across_kinks(potential: Potential, traces: Traces) -> Traces:
         )
 
 
+def lasting(traces: Traces) -> Traces:
+    """Without those that end where they begin, which are no phases. Each point keeps its first."""
+    is_fleeting = traces.extent.has_cold_end & traces.extent.has_hot_end
+    is_fleeting &= np.log(traces.high / traces.low) < SAME_END
+    return traces[np.flatnonzero(~is_fleeting | starts_group(traces.point))]
+
+
 def _nearer_images(potential: Potential, hot: Traces, cold: Traces) -> Traces:
     """Each `cold` trace, or its mirror image if that lies nearer to the `hot` one."""
     if (potential.mirror > 0).all():

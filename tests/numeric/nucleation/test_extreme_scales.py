@@ -25,6 +25,14 @@ def test_a_weak_step_whose_false_phase_never_ends(a, action):
     assert found.HR_star == close((8 * np.pi) ** (1 / 3) * 0.9 / found.beta_over_H, 0.02)
 
 
+@pytest.mark.parametrize("a", [1e4, 1.694e5, 1e6, 8.234e6])
+def test_a_step_that_counts_as_continuous_leads_into_the_deeper_branch(a):
+    """The cubic term favours positive x, though the origin itself turns into negative x."""
+    found = model_of(CUBIC.format(a=a)).nucleate_all()
+    assert (found.final_status, found.nucleations) == ("ok", ())
+    assert found.final_phase["x"] == close(5**0.5, 1e-4)
+
+
 def test_a_wall_in_equilibrium_settles_in_a_weak_step():
     found = model_of(CUBIC.format(a=200)).nucleate("lte")
     assert (found.status, found.v_wall) == ("ok", close(0.346416, 1e-5))
