@@ -30,7 +30,8 @@ def scan(folder: Path, points: int) -> tuple[float, float]:
 def predictions(folder: Path, points: int) -> tuple[float, float]:
     model = str(Path(__file__).with_name("models") / "higgs_sextic.toml")
     options = ("--predict", "--unit", "GeV", "--vw", "0.95", "--vary", f"mu2=0:600:{points}")
-    return cost("scan", model, *options, "-o", str(folder / f"snr_{points}.csv"))
+    # On one core there is one process, whose peak memory is then the whole.
+    return cost("scan", model, *options, "--jobs", "1", "-o", str(folder / f"snr_{points}.csv"))
 
 
 def long_formula(folder: Path, size: int) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Nucleation beside CosmoTransitions, which finds T_n alone."""
 
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +82,14 @@ def one_loop_speeds() -> tuple[str, ...]:
     return "singlet_written_out", "", duration(call), "", duration(scan / 32), ""
 
 
+def two_cores_over_one() -> tuple[str]:
+    """For a scan long enough to be shared among processes, whose start is included."""
+    model = pt.load("singlet").with_transition(unit="GeV")
+    points = {"lambda_hs": np.linspace(0.875, 0.885, 8 * POINTS)}
+    jobs = {str(n): partial(pt.scan, model, points, nucleate=True, jobs=n) for n in (1, 2)}
+    return (f"{ratio(*timed(jobs, 3).values()):.2f}",)
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     header = (
@@ -92,4 +101,5 @@ def main() -> None:
         "times faster",
     )
     show("Nucleation on one core", header, [*map(speeds, CASES), one_loop_speeds()])
+    show("A scan of 4096 singlet points", ("two cores over one",), [two_cores_over_one()])
     show("S_3/T = 140 in singlet_written_out", ("here", "CosmoTransitions"), [one_loop()])

@@ -7,15 +7,14 @@ import logging
 import pickle
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import __version__, numeric, symbolic
 from ..numeric.arrays import Columns, in_order
 from ..numeric.errors import InputError
-from ..symbolic.language.limits import deep_recursion
-from .solver import Caveats, ChunkSolver
+from .solver import Caveats, ChunkSolver, unpickled
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -41,14 +40,7 @@ def solve_on_worker(wanted: str, pickled_solver: bytes, varied: Columns) -> tupl
             f"A worker runs pseudotrace {identity()}, but this process runs {wanted}. Install the "
             f"same code on all. {_RESUME}"
         )
-    return _unpickled(pickled_solver)(varied)
-
-
-@lru_cache(maxsize=2)
-@deep_recursion()
-def _unpickled(pickled_solver: bytes) -> ChunkSolver:
-    """A worker derives the model once, however many chunks it gets."""
-    return pickle.loads(pickled_solver)
+    return unpickled(pickled_solver)(varied)
 
 
 def solved_on(

@@ -25,6 +25,7 @@ from ..numeric.hydro.walls import WallRule
 from ..symbolic.language.names import suggestion
 from .cluster import solved_on
 from .points import ColumnPoints, FilePoints, Points
+from .processes import solved_in_processes
 from .solver import Caveats, ChunkSolver, input_name, result_names
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ FORMAT = 1
 _HEAVY_POINTS = 30
 # Points nucleate side by side, so larger chunks cost less each; but more is lost when one stops.
 _NUCLEATING_CHUNKS = (64, 256)
+# Processes take seconds to start, which a nucleating scan wins back from this many chunks on.
+_CHUNKS_WORTH_PROCESSES = 8
 # A wall that depends on T_p is solved about this many times at each point.
 _ROUNDS = 4
 _WITH_UNIT = re.compile(r"(.+?)(?:\[.*\]|\(.*\)|/\s*[kMGT]?eV)")
@@ -244,4 +247,7 @@ class Job:
             return solved_on(client, self.solver, chunks)
         if self.setup:
             self.setup.source.prepare()
+        is_long = self.points.count >= _CHUNKS_WORTH_PROCESSES * self.chunk_size
+        if self._step is not None and is_long and threads > 1:
+            return solved_in_processes(self.solver, chunks, threads)
         return ordered_map(self.solver, chunks, threads if self._shares_cores else 1)

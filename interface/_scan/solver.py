@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import pickle
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +26,7 @@ from .._sources.setup import Setup
 from ..numeric.arrays import Columns
 from ..numeric.errors import InputError
 from ..symbolic.language.keys import symbol
+from ..symbolic.language.limits import deep_recursion
 
 _WALL_SPELLINGS = dict.fromkeys(("vwall", "vw", "xiw", "wallspeed", "wallvelocity"), "v_wall")
 _MODEL_SPELLINGS = dict.fromkeys(("tn", "tnuc", "tnucl"), "T_n")
@@ -93,3 +96,10 @@ class ChunkSolver:
             found |= {f"{name}_{number}": values for name, values in columns(later, table).items()}
             caveats |= Counter(count_caveats(later))
         return {name: found[name] for name in self.results}, dict(caveats)
+
+
+@lru_cache(maxsize=2)
+@deep_recursion()
+def unpickled(pickled_solver: bytes) -> ChunkSolver:
+    """A worker derives the model once, however many chunks it gets."""
+    return pickle.loads(pickled_solver)

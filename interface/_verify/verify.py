@@ -14,6 +14,7 @@ from .._display.progress import shown_when_slow
 from .._model.file import as_model
 from .._model.model import Model, setup_of
 from .._sources.setup import Setup
+from .._worker import Unfinished, results_within
 from ..numeric.errors import InputError
 from ..symbolic.language.claim_scope import claim_scope
 from ..symbolic.language.limits import deep_recursion
@@ -23,7 +24,6 @@ from ..symbolic.proof.claims import Verdict, sides_of
 from ..symbolic.proof.model_names import Level, TheoryNames
 from ..symbolic.proof.roles import Statement, names_in
 from .task import verdicts_on
-from .worker import Unfinished, results_within
 
 # An equation, an inequality or a chain of them, as text or in SymPy.
 Claim: TypeAlias = "str | sp.Rel"

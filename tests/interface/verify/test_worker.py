@@ -36,7 +36,7 @@ def test_on_threads():
 def test_after_ctrl_c_and_after_the_death_of_an_idle_worker():
     code = """
 import os, signal, time, pseudotrace as pt
-from pseudotrace._verify import worker
+from pseudotrace import _worker as worker
 pt.verify("x == x")
 idle = worker._idle[-1]._process
 try:

@@ -7,8 +7,7 @@ import sympy as sp
 from support import close, rows, toml
 
 import pseudotrace as pt
-from pseudotrace import derivations
-from pseudotrace._verify import worker as _worker
+from pseudotrace import _worker, derivations
 
 
 @pytest.mark.parametrize("case", toml("claims.toml")["claims"], ids=lambda case: case["claim"][:30])

@@ -1,7 +1,7 @@
-"""A second Python process for work that must really stop at a time limit.
+"""Further Python processes, for work that must really stop at a time limit or needs its own core.
 
-Started afresh rather than forked, and stopped by killing rather than by a signal handler, so it
-works the same on every system. It is kept between calls, since importing SymPy is slow.
+Each is started afresh rather than forked, and killed rather than stopped by a signal handler, so
+it works the same on every system. It is kept between calls, since importing SymPy is slow.
 """
 
 from __future__ import annotations
@@ -166,9 +166,10 @@ def results_within(
 
 
 @atexit.register
-def _stop_idle_workers() -> None:
-    while _idle:
-        _idle.pop().stop()
+def stop_idle_workers() -> None:
+    with contextlib.suppress(IndexError):
+        while True:
+            _idle.pop().stop()
 
 
 def _forget_the_parents_workers() -> None:
