@@ -22,6 +22,8 @@ from .cancelling import Canceller
 Jet = dict[tuple[int, ...], sp.Expr]
 ZERO, ONE = sp.S.Zero, sp.S.One
 _LONGEST_SUM = 40
+# Each squaring doubles the rounding, so higher powers are left to `pow`.
+_HIGHEST_MULTIPLIED_POWER = 8
 
 
 def call(name: str, *arguments: sp.Expr) -> sp.Expr:
@@ -159,8 +161,7 @@ class Tape:
             u, n = inner[()], int(exponent)
             if n < 2 or len(inner) == 1:
                 return self._chain(inner, u**n, n * u ** (n - 1), n * (n - 1) * u ** (n - 2))
-            # NumPy multiplies much faster than it raises.
-            second = self._emit(u ** (n - 2))
+            second = self._by_squaring(u, n - 2)
             first = self._emit(second * u)
             return self._chain(inner, first * u, n * first, n * (n - 1) * second)
         if len(self.jet(exponent)) > 1:
@@ -168,6 +169,13 @@ class Tape:
         r, p = self._radicand(base), self.jet(exponent)[()]
         first = self._emit(p * r ** self._emit(p - 1)) if len(inner) > 1 else ZERO
         return self._chain(inner, r**p, first, (p - 1) * first / r)
+
+    def _by_squaring(self, u: sp.Expr, n: int) -> sp.Expr:
+        """u^n, since NumPy multiplies much faster than it raises."""
+        if n <= 2 or n > _HIGHEST_MULTIPLIED_POWER:
+            return self._emit(u**n)
+        square = self._emit(self._by_squaring(u, n // 2) ** 2)
+        return self._emit(square * u) if n % 2 else square
 
     def _extreme(self, node: sp.Expr) -> Jet:
         best, *others = map(self.jet, node.args)
