@@ -37,12 +37,16 @@ class Status(IntEnum):
     FALSE_VACUUM_GROWS = auto()
     BELOW_RANGE = auto()
     TOO_WEAK = auto()
+    UNCERTAIN_ACTION = auto()
 
     @property
     def word(self) -> str:
         return self.name.lower()
 
 
+# A step with one of these completes, but has only its temperatures: no beta/H and no spacing.
+WITHOUT_RATE = (Status.TOO_WEAK, Status.UNCERTAIN_ACTION)
+COMPLETED = (Status.OK, Status.FALSE_VACUUM_GROWS, *WITHOUT_RATE)
 _WORDS = np.array([status.word for status in Status], dtype=object)
 
 

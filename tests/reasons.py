@@ -5,9 +5,11 @@ Only the values of the free energy, and the bounce at one temperature, come from
 
 import itertools
 import math
+import re
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import roots_genlaguerre
 
 import pseudotrace as pt
 from pseudotrace._model.model import setup_of
@@ -95,7 +97,7 @@ class Landscape:
 
 
 def check_step(landscape, found):
-    """A fast step percolates where 8 pi v^3 Gamma/beta^4 = -ln 0.71."""
+    """A fast step percolates where I = (4 pi/3) v^3 int dt Gamma (t_p - t)^3 = -ln 0.71."""
     assert found.T_f < found.T_p < found.T_c
     assert 0 < found.HR_star <= found.HR_percolation * (1 + 1e-6)
     depths = [
@@ -107,9 +109,41 @@ def check_step(landscape, found):
     false = list(found.symmetric.values())
     signs = {landscape.at(false, T).signs[0] for T in (found.T_f, found.T_n or found.T_p)}
     if found.beta_over_H > 300 and len(signs) == 1 and found.S3_over_T_error < 1e-3:
+        # For an exponential rate, I = 8 pi v^3 Gamma/beta^4.
         rate = landscape.log_rate(found.symmetric, found.T_p, found.S3_over_T)
-        filled = math.log(8 * math.pi * found.v_wall**3 / found.beta_over_H**4) + rate
-        assert abs(filled - math.log(-math.log(0.71))) < 0.5, "no percolation at T_p"
+        excess = math.log(8 * math.pi * found.v_wall**3 / found.beta_over_H**4 / -math.log(0.71))
+        assert abs(excess + rate) < 0.5 or abs(excess + mean_log_rate(landscape, found)) < 0.1, (
+            "no percolation at T_p"
+        )
+
+
+def mean_log_rate(landscape, found):
+    """The rate at T_p of the exponential that gives the same I, from bounces before T_p."""
+    x, weights = roots_genlaguerre(4, 3)
+    rates = [
+        landscape.log_rate(found.symmetric, T, landscape.model.bounce(T).action / T)
+        for T in found.T_p * np.exp(x / found.beta_over_H)
+    ]
+    return math.log(weights @ np.exp(rates + x) / 6)
+
+
+def check_jump(landscape, found):
+    """Within 0.01% of T_p, the bubbles go from too few to far too many."""
+    cold, hot = (
+        landscape.log_rate(found.symmetric, T, landscape.model.bounce(T).action / T)
+        for T in found.T_p * np.array([1 - 1e-4, 1 + 1e-4])
+    )
+    assert hot < 30 and cold > 100, "no jump at T_p"
+
+
+def check_no_fluid(landscape, message):
+    """Just below the temperature that is named, the first phase lacks w > 0 or 0 < cs2 < 1."""
+    T = 0.98 * float(re.match(r"Near T = ([^,]+),", message)[1])
+    start = np.array(list(landscape.model.history().phases[0].fields.values()))
+    fields = minimize(lambda x: landscape.at(x, T).own[0, 0], start, method="Nelder-Mead").x
+    found = landscape.at(fields, T)
+    _, slope, curvature = (found.own + found.common)[:, 0]
+    assert not 0 < -slope < -T * curvature, "the false phase is a fluid"
 
 
 def highest_log_rate(landscape):
@@ -152,12 +186,16 @@ def checked_status(model, scale, v_wall):
                 assert is_kink and "artefact" in str(error), f"a missed step at {T}"
         elif error.status == "missing_phase":
             check_cusp(landscape)
+        elif error.status == "unphysical_phase":
+            check_no_fluid(landscape, str(error))
         elif error.status == "trapped":
             assert (rate := highest_log_rate(landscape)) < 2, f"bubbles do form: {rate:.3g}"
         else:
             assert error.status == "incomplete", f"{error.status}: {error}"
             assert -30 < highest_log_rate(landscape) < 12, "a rate that decides the matter"
         return error.status
-    if found.status != "too_weak":
+    if found.status == "uncertain_action":
+        check_jump(landscape, found)
+    elif found.status != "too_weak":
         check_step(landscape, found)
     return found.status

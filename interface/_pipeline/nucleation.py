@@ -19,7 +19,7 @@ from ..numeric.nucleation.outcome import Outcomes
 from ..numeric.nucleation.samples import PLANCK_MASS_IN_GEV
 from ..numeric.nucleation.sequence import Conditions, sequences
 from ..numeric.records import put
-from ..numeric.status import Status
+from ..numeric.status import COMPLETED, Status
 from ..numeric.thermo.phases import PhasePair, pair_near
 from ..numeric.thermo.strengths import strengths
 from .batch import Batch, Caveat, Stage, Universes
@@ -45,6 +45,10 @@ _TUNNELS = (
 _TOO_WEAK = (
     "This step is too weak for its bounce to be resolved. It completes between T_c and the end of "
     "the false phase, less than 0.1% below, and has no action, beta/H or spacing."
+)
+_UNCERTAIN = (
+    "Near T_p the action is uncertain by more than 1%, as where it jumps because a phase crosses a "
+    "kink. The step has approximate temperatures, but no action, beta/H or spacing."
 )
 _HOW_TO_SEE_MORE = "See it with --step, or every step with --all-steps (in Python, nucleate_all)."
 _FOLLOWS = f"Another first-order step follows this one. {_HOW_TO_SEE_MORE}"
@@ -149,6 +153,7 @@ def _caveats(batch: Batch, step: Outcomes, universes: Universes) -> list[Caveat]
     is_left_in = not batch.setup.subtracts_energy
     vacuum = universes.by_row(universes.final_vacuum, 0.0)
     completed = universes.by_row(found.completed, 0)
+    is_uncertain = step.status == Status.UNCERTAIN_ACTION
     is_alone = step.is_complete & (not batch.is_one_of_all_steps)
     stops = universes.by_row(found.final_status != Status.OK, False)
 
@@ -165,9 +170,10 @@ def _caveats(batch: Batch, step: Outcomes, universes: Universes) -> list[Caveat]
     return [
         Caveat(step.status == Status.FALSE_VACUUM_GROWS, _GROWS),
         Caveat(step.status == Status.TOO_WEAK, _TOO_WEAK),
+        Caveat(is_uncertain, _UNCERTAIN),
         Caveat(is_left_in & (abs(vacuum) > _NOTICEABLE_ENERGY * false.e), _VACUUM),
         Caveat(preheats & ~(step.T_reh <= step.T_c), _REHEATS),
-        Caveat(step.S3_over_T_error > _NOTICEABLE_ERROR, _INEXACT),
+        Caveat((step.S3_over_T_error > _NOTICEABLE_ERROR) & ~is_uncertain, _INEXACT),
         Caveat(step.quantum_tunnelling_is_faster, _TUNNELS),
         Caveat(is_alone & (completed > batch.step), _FOLLOWS, next_step),
         Caveat(is_alone & (completed == batch.step) & stops, _STOPS),
@@ -176,4 +182,4 @@ def _caveats(batch: Batch, step: Outcomes, universes: Universes) -> list[Caveat]
     ]
 
 
-NUCLEATION = Stage(_nucleate, why_no_step, (Status.OK, Status.FALSE_VACUUM_GROWS, Status.TOO_WEAK))
+NUCLEATION = Stage(_nucleate, why_no_step, COMPLETED)

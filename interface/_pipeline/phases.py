@@ -9,7 +9,7 @@ import numpy as np
 from ..numeric.arrays import quiet
 from ..numeric.errors import NoTransition
 from ..numeric.hydro.transitions import ConstantSoundSpeeds, ExactTransitions
-from ..numeric.status import Status
+from ..numeric.status import COMPLETED, Status
 from ..numeric.thermo.coexistence import Coexistence
 from ..numeric.thermo.followed import SPAN
 from ..numeric.thermo.phases import PhasePair
@@ -59,7 +59,7 @@ def _explain(batch: Batch) -> NoTransition:
     )
 
 
-PHASES = Stage(_find_phases, _explain, (Status.OK, Status.FALSE_VACUUM_GROWS, Status.TOO_WEAK))
+PHASES = Stage(_find_phases, _explain, COMPLETED)
 
 
 def no_transition(setup: Setup, pair: PhasePair, status: Status) -> NoTransition:
@@ -120,10 +120,18 @@ def why_no_fluid(phase: Traces, T: float) -> str:
     """For one phase that is no fluid at T. If it is one when hotter, the radiation is there."""
     node, _ = phase.nodes_between(np.array([T]), 2 * phase.high)
     if len(fluid := node[phase.states.is_fluid[node]]):
+        cause = (
+            "as a high-temperature expansion does once masses exceed T. Use Jb and Jf, or "
+            "parameters with less supercooling."
+        )
+        if phase.near(np.array([T])).signs[0]:
+            cause = (
+                "as the real part of a loop does once a negative squared mass exceeds T^2. Resum "
+                "that mass, leave its species out, or take parameters with less supercooling."
+            )
         return (
             f"It is a fluid at T = {phase.nodes.T[fluid[0]]:.3g}, so the formula stops holding on "
-            "cooling, as a high-temperature expansion does once masses exceed T. Use Jb and Jf, "
-            "or parameters with less supercooling."
+            f"cooling, {cause}"
         )
     return (
         "The usual cause is a missing or too small T^4 term: add -pi^2/90*g_star*T^4 for the light "

@@ -20,7 +20,7 @@ from .._pipeline.nucleation import NUCLEATION
 from .._pipeline.phases import PHASES
 from .._pipeline.quantities import OF_BUBBLE, OF_SIGNAL, columns, row_of
 from ..numeric.errors import NoSolution
-from ..numeric.status import Status
+from ..numeric.status import WITHOUT_RATE, Status
 from .detector import Detector, description_of, detector
 from .spectrum import Source, front_speed, spectrum_of
 
@@ -33,6 +33,10 @@ _CAUSES = {
     Status.TOO_WEAK: (
         "This step is too weak for its bounce to be resolved, so its bubbles have no spacing and "
         "no spectrum. If another step follows, see it with --step or --all-steps."
+    ),
+    Status.UNCERTAIN_ACTION: (
+        "Near T_p the action jumps or is too uncertain, so the bubbles have no spacing and no "
+        "spectrum. nucleate gives the temperatures; try nearby parameters, away from a kink."
     ),
 }
 
@@ -76,7 +80,8 @@ def _observe(seen: Observation, batch: Batch) -> None:
     assert step
     assert batch.setup
     batch.status[(batch.solved == Status.OK) & np.isnan(step.T_reh)] = Status.BROKEN_PHASE_TOO_HOT
-    batch.status[step.status == Status.TOO_WEAK] = Status.TOO_WEAK
+    has_no_rate = np.isin(step.status, WITHOUT_RATE)
+    batch.status[has_no_rate] = step.status[has_no_rate]
     has_signal = np.isin(batch.status, (Status.OK, Status.FALSE_VACUUM_GROWS))
     # Reheating keeps the energy, e = pi^2 g_star T^4/30.
     g_star = seen.g_star or 30 * batch.transitions.e_s[batch.index] / (math.pi**2 * step.T_reh**4)

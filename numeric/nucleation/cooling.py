@@ -52,6 +52,8 @@ _LEVEL = 0.3
 _APPROACH = 0.7
 # A rate this many e-folds above beta^4/v_wall^3 has surely finished a fast transition.
 _OVERSHOOT = 4
+# With this error in ln s the rate is unknown by several times, and its slope altogether.
+USELESS_ERROR = 1e-2
 
 
 class Cooled(NamedTuple):
@@ -289,6 +291,10 @@ def action_on_cooling(passages: Passages, v_wall: Array) -> tuple[Cooled, Curves
             passages[rows], take(table, rows), starts, view.start[rows], view.end[rows]
         )
         put(curves, rows, exact)
+        # A polynomial rings around a jump, which the rough samples have closed in on.
+        if len(jumps := rows[error[rows] > USELESS_ERROR]):
+            window = view.start[jumps], view.end[jumps]
+            put(curves, jumps, rough_curves(take(table, jumps), *window, GRID_POINTS))
         status[rows[np.isnan(error[rows])]], coldest[rows] = Status.NOT_CONVERGED, view.end[rows]
     is_quiet = np.logical_and.accumulate(search.rates < _STIRRING, axis=1)
     quiet_until = passages.temperature(np.where(is_quiet, table.u, -np.inf).max(1))

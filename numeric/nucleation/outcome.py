@@ -15,7 +15,7 @@ from ..thermo.kinks import parted_by_kink
 from ..thermo.minimisation import minimum_below
 from ..thermo.phases import PhasePair, pair_near
 from .bounce import ROUGH, bounces
-from .cooling import Cooled, action_on_cooling
+from .cooling import USELESS_ERROR, Cooled, action_on_cooling
 from .curves import GRID_POINTS, Curves
 from .elements import NODES, Profiles
 from .percolation import Percolation, percolation, reheating_temperature
@@ -134,6 +134,10 @@ def _record(
     found.T_c[rows], found.T_last[rows] = passages.T_c[rows], cooled.T_last[rows]
     found.quiet_until[rows] = cooled.quiet_until[rows]
     found.S3_over_T_error[rows] = np.where(found.is_complete[rows], cooled.error[rows], np.nan)
+    uncertain = rows[found.S3_over_T_error[rows] > USELESS_ERROR]
+    found.status[uncertain] = Status.UNCERTAIN_ACTION
+    for column in (found.S3_over_T, found.beta_over_H, found.HR_star, found.HR_percolation):
+        column[uncertain] = np.nan
     failed = rows[cooled.status[rows] != Status.OK]
     _fail(found, failed, cooled.status[failed])
 

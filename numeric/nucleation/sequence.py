@@ -16,7 +16,7 @@ from ..history.steps import NO_PHASE
 from ..history.thermal_history import ThermalHistories
 from ..history.tracing import extended, pairings
 from ..records import concatenate, put, starts_group, take
-from ..status import Status
+from ..status import COMPLETED, Status
 from ..thermo.critical import critical_temperature
 from ..thermo.traces import Pieces, Traces
 from .outcome import Outcomes, WallRule, outcomes_of
@@ -27,13 +27,7 @@ MOST_STEPS = 12
 _FURTHEST = 1e-12
 # A search that stops within this factor of the lowest temperature has been stopped by it.
 _AT_THE_FLOOR = 1.02
-_PHYSICAL = (
-    Status.OK,
-    Status.FALSE_VACUUM_GROWS,
-    Status.TOO_WEAK,
-    Status.TRAPPED,
-    Status.INCOMPLETE,
-)
+_PHYSICAL = (*COMPLETED, Status.TRAPPED, Status.INCOMPLETE)
 
 
 class Conditions(NamedTuple):

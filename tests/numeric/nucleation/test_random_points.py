@@ -69,10 +69,10 @@ OUTCOMES = {
     "singlet": dict(enumerate(["trapped", "ok", NO_STEP, NO_STEP, "ok", "ok"])),
     "conformal_u1": dict.fromkeys(range(6), "ok"),
     "two_scalars_toy": {0: "ok", 25: "trapped", 33: "ok", 46: "ok"},
-    "dark_photon_mev": {0: "ok", 1: NO_STEP, 2: "trapped"},
+    "dark_photon_mev": {0: "ok", 1: NO_STEP, 2: "trapped", 329: "unphysical_phase"},
     "conformal_u1_fermion": {0: "ok"},
     "abelian_higgs_kev": {0: "ok", 1: NO_STEP},
-    "singlet_msbar": {0: "ok", 7: NO_STEP, 73: "false_vacuum_grows"},
+    "singlet_msbar": {0: "ok", 7: NO_STEP, 73: "false_vacuum_grows", 287: "ok"},
     "inert_doublet": {0: "ok", 33: "missing_phase", 47: "ok", 67: "missing_phase", 190: "ok"},
     "complex_singlet": {0: "ok", 1: NO_STEP},
     "cp_in_the_dark": {0: "ok"},
@@ -86,11 +86,13 @@ def test_a_random_point(name, seed):
     assert checked_status(*random_point(name, seed)) == OUTCOMES[name][seed]
 
 
-@pytest.mark.parametrize("status", ["trapped", NO_STEP, "incomplete", "missing_phase"])
+@pytest.mark.parametrize(
+    "status", ["trapped", NO_STEP, "incomplete", "missing_phase", "unphysical_phase"]
+)
 @pytest.mark.parametrize("name", ["higgs_sextic", "singlet"])
 def test_an_untrue_reason_is_caught(name, status, monkeypatch):
     def refusing(*arguments):
-        raise pt.NoSolution("No.", status)
+        raise pt.NoSolution("Near T = 70, no.", status)
 
     seed = next(seed for seed, outcome in OUTCOMES[name].items() if outcome == "ok")
     monkeypatch.setattr(pt.Model, "nucleate", refusing)
@@ -98,10 +100,32 @@ def test_an_untrue_reason_is_caught(name, status, monkeypatch):
         checked_status(*random_point(name, seed))
 
 
-def test_an_action_that_jumps_near_percolation_is_flagged():
-    model, _, v_wall = random_point("singlet_msbar", 50)
+def test_an_action_with_a_kink_near_percolation_is_flagged():
+    model, _, v_wall = random_point("two_scalars_toy", 500)
     with pytest.warns(pt.PseudotraceWarning, match="uncertain by more than 0.1%"):
         assert model.nucleate(v_wall).S3_over_T_error > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("name", "seed"), [("singlet_msbar", 50), ("two_scalars_toy", 312), ("inert_doublet", 383)]
+)
+def test_an_action_that_jumps_gives_temperatures_and_no_rate(name, seed):
+    model, scale, v_wall = random_point(name, seed)
+    assert checked_status(model, scale, v_wall) == "uncertain_action"
+    with pytest.warns(pt.PseudotraceWarning, match="no action, beta/H or spacing"):
+        found = model.nucleate(v_wall)
+    assert (found.S3_over_T, found.beta_over_H, found.HR_star) == (None, None, None)
+    with pytest.raises(pt.NoSolution, match="action jumps") as caught:
+        model.predict(v_wall)
+    assert caught.value.status == "uncertain_action"
+    table = pt.scan(model, {"v_wall": [v_wall]}, predict=True)
+    assert (table["status"][0], table["T_p"][0]) == ("uncertain_action", close(found.T_p, 1e-4))
+
+
+def test_a_negative_mass_that_ends_the_fluid_is_named():
+    model, _, v_wall = random_point("dark_photon_mev", 329)
+    with pytest.raises(pt.NoSolution, match="negative squared mass"):
+        model.nucleate(v_wall)
 
 
 @cache
