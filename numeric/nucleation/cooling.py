@@ -269,6 +269,20 @@ def _empty_table(count: int, columns: int) -> Samples:
     return Samples(u, values, slopes, error, np.zeros(u.shape, int))
 
 
+def _jump_before(passages: Passages, table: Samples, curves: Curves) -> Array:
+    """The fall of ln s from the hotter samples, if a window already begins with bubbles.
+
+    The search has then closed in on a jump of the action, and the window lies just beyond it.
+    """
+    u, (log_s, _, log_energy) = curves.u[:, 0], curves.values[..., 0].T
+    hubble = hubble_over_T(log_energy, passages.temperature(u), passages.planck_mass)
+    quiet = np.fmax.reduce(
+        np.where(table.u < u[:, None], table.values[..., ACTION], np.nan), axis=1
+    )
+    has_jumped = (log_rate(log_s, hubble) > _STIRRING) & (quiet > log_s)
+    return np.where(has_jumped, quiet - log_s, 0.0)
+
+
 def action_on_cooling(passages: Passages, v_wall: Array) -> tuple[Cooled, Curves, Profiles]:
     """Far enough for these walls, and for any faster ones. The profiles are those at `u_near`."""
     search, every = _Search(passages, v_wall), np.arange(len(passages))
@@ -291,6 +305,7 @@ def action_on_cooling(passages: Passages, v_wall: Array) -> tuple[Cooled, Curves
             passages[rows], take(table, rows), starts, view.start[rows], view.end[rows]
         )
         put(curves, rows, exact)
+        error[rows] += _jump_before(passages[rows], take(table, rows), exact)
         # A polynomial rings around a jump, which the rough samples have closed in on.
         if len(jumps := rows[error[rows] > USELESS_ERROR]):
             window = view.start[jumps], view.end[jumps]

@@ -31,6 +31,9 @@ _MOST_HOPS, _MOST_TRIALS = 24, 400
 _OF_THE_MOTION, _OF_THE_STEP = 0.1, 0.003
 # It may also miss by the rounding of the fields.
 _NOISE = 1e-10
+# A jump to another minimum can meet the rule by chance, with one steep slope and one flat. So over
+# a step, the two slopes may differ by only this share of the motion, plus this share of the scale.
+_BEND_OF_THE_MOTION, _BEND_OF_THE_SCALE = 0.8, 0.1
 # A field that leaves zero by less than this is a power of T passing the threshold, not a new phase.
 _IMPERCEPTIBLE = 1e-7
 
@@ -96,8 +99,10 @@ def continues(T: Array, state: PhaseState) -> Array:
     allowed = _OF_THE_MOTION * length(moved) + _OF_THE_STEP * abs(dx[..., 0]) + _NOISE
     # A negative mass ripples the potential, or has just made a kink.
     allowed += SLIGHT_JUMP * ((state.signs[:, :-1] | state.signs[:, 1:]) != 0)
+    bend = length(dx * np.diff(state.drift, axis=1) / scale)
+    is_gentle = bend <= _BEND_OF_THE_MOTION * length(moved) + _BEND_OF_THE_SCALE
     changes_kind = (vanishes(before, T) != vanishes(after, T)) & (abs(moved) > _IMPERCEPTIBLE)
-    return state.exists[:, 1:] & (surprise <= allowed) & ~changes_kind.any(-1)
+    return state.exists[:, 1:] & (surprise <= allowed) & is_gentle & ~changes_kind.any(-1)
 
 
 class _Walk:
