@@ -50,6 +50,11 @@ _UNCERTAIN = (
     "Near T_p the action is uncertain by more than 1%, as where it jumps because a phase crosses a "
     "kink. The step has approximate temperatures, but no action, beta/H or spacing."
 )
+_STRAYS = (
+    "The bubbles lead first to a minimum that only a kink or ripple parts from one of the two "
+    "phases, and which counts as part of it. The action and the temperatures are those of these "
+    "bubbles, so the step may in truth complete later."
+)
 _HOW_TO_SEE_MORE = "See it with --step, or every step with --all-steps (in Python, nucleate_all)."
 _FOLLOWS = f"Another first-order step follows this one. {_HOW_TO_SEE_MORE}"
 _STOPS = (
@@ -171,6 +176,7 @@ def _caveats(batch: Batch, step: Outcomes, universes: Universes) -> list[Caveat]
         Caveat(step.status == Status.FALSE_VACUUM_GROWS, _GROWS),
         Caveat(step.status == Status.TOO_WEAK, _TOO_WEAK),
         Caveat(is_uncertain, _UNCERTAIN),
+        Caveat(step.is_complete & ~step.reaches_target_phase, _STRAYS),
         Caveat(is_left_in & (abs(vacuum) > _NOTICEABLE_ENERGY * false.e), _VACUUM),
         Caveat(preheats & ~(step.T_reh <= step.T_c), _REHEATS),
         Caveat((step.S3_over_T_error > _NOTICEABLE_ERROR) & ~is_uncertain, _INEXACT),

@@ -22,7 +22,7 @@ from ..thermo.potential import Potential
 from ..thermo.traces import Traces
 from ..thermo.vacuum import vacuum_energy_of
 from .steps import NO_PHASE, Steps, steps_of_deepest, successors
-from .survey import Limits, Range, coarse_survey, fine_survey, minima_at
+from .survey import Limits, Range, Seeds, coarse_survey, fine_survey, minima_at
 from .tracing import MOST_TRACES, extended, joined_across_kinks, lasting, with_traces_through
 
 # Where a formula is tried for a value, in units of the range's scale.
@@ -40,6 +40,8 @@ class ThermalHistories:
     steps: Steps
     # For each point, whether it has more minima than were followed.
     is_crowded: Array
+    # The minima as they were followed, before those of one phase were joined.
+    traces: Traces
 
     def __len__(self) -> int:
         return len(self.span.low)
@@ -58,6 +60,11 @@ class ThermalHistories:
         last = self.first_phase
         last[self.steps.point] = self.steps.after
         return last
+
+    def with_phases_through(self, seeds: Seeds) -> ThermalHistories:
+        """This same object, if each seed lies on a phase that is known."""
+        more = with_traces_through(self.potential, self.traces, seeds, self.span)
+        return self if more is self.traces else _with_steps(self.potential, self.span, more)
 
     @quiet
     def vacuum_energy(self) -> Array:
@@ -129,9 +136,7 @@ def thermal_histories(potential: Potential, count: int, limits: Limits) -> Therm
     if potential.field_count > 1:
         # The surveys share their rays out among temperatures, but here a deeper minimum matters.
         steps = take(histories.steps, histories.steps.order == 1)
-        seeds = minima_at(potential, steps.point, steps.T_c)
-        more = with_traces_through(potential, traces, seeds, span)
-        histories = histories if more is traces else _with_steps(potential, span, more)
+        return histories.with_phases_through(minima_at(potential, steps.point, steps.T_c))
     return histories
 
 
@@ -140,4 +145,4 @@ def _with_steps(potential: Potential, span: Range, traces: Traces) -> ThermalHis
     successor = successors(phases)
     steps = steps_of_deepest(phases, successor)
     is_crowded = np.bincount(traces.point, minlength=len(span.low)) >= MOST_TRACES
-    return ThermalHistories(potential, span, phases, successor, steps, is_crowded)
+    return ThermalHistories(potential, span, phases, successor, steps, is_crowded, traces)

@@ -129,7 +129,12 @@ def _beyond_the_ends(potential: Potential, traces: Traces, span: Range) -> Seeds
     point, T, fields = point[is_wanted], T[is_wanted], fields[is_wanted]
     # A field that is zero by symmetry would otherwise stay on the ridge.
     push = _PUSH * np.where(length(fields)[:, None] > 0, field_scale(fields, T), T[:, None])
-    state = minimum_below(potential, point, T, np.where(abs(fields) < push, push, fields))
+    return seeds_below(potential, point, T, np.where(abs(fields) < push, push, fields))
+
+
+def seeds_below(potential: Potential, point: Array, T: Array, fields: Array) -> Seeds:
+    """The minima that these fields roll to, where there are any."""
+    state = minimum_below(potential, point, T, fields)
     state = state._replace(
         fields=potential.folded(state.fields),
         drift=np.where(potential.folded(state.fields) == state.fields, state.drift, -state.drift),

@@ -314,6 +314,8 @@ def action_on_cooling(passages: Passages, v_wall: Array) -> tuple[Cooled, Curves
     is_quiet = np.logical_and.accumulate(search.rates < _STIRRING, axis=1)
     quiet_until = passages.temperature(np.where(is_quiet, table.u, -np.inf).max(1))
     T_last = passages.temperature(np.nan_to_num(coldest, nan=-np.inf))
-    column = search.nearest(every, view.middle)
+    # Beyond a jump the bubbles may lead to another minimum, so there the next colder one is kept.
+    beyond = np.minimum((table.u < view.middle[:, None]).sum(1), search.counts - 1)
+    column = np.where(error > USELESS_ERROR, beyond, search.nearest(every, view.middle))
     cooled = Cooled(status, T_last, quiet_until, error, view.is_finished, table.u[every, column])
     return cooled, curves, search.pool[search.start[every, column]]

@@ -61,6 +61,9 @@ class Outcomes(NamedTuple):
     is_of_wall: Array
     # A bounce that was aimed at one phase may have slid over to that of another.
     reaches_target_phase: Array
+    # The fields at the centre of a bubble near percolation, and the temperature of that bubble.
+    centre: Array
+    T_centre: Array
     quantum_tunnelling_is_faster: Array
 
     @classmethod
@@ -68,8 +71,9 @@ class Outcomes(NamedTuple):
         def blank(name: str) -> Array:
             if name.startswith(("is_", "reaches", "quantum")):
                 return np.zeros(count, bool)
-            shapes = {"history": (3, GRID_POINTS), "symmetric": (fields,), "broken": (fields,)}
-            return np.full((count, *shapes.get(name, ())), np.nan)
+            if name in ("symmetric", "broken", "centre"):
+                return np.full((count, fields), np.nan)
+            return np.full((count, 3, GRID_POINTS) if name == "history" else count, np.nan)
 
         return cls(np.full(count, status), *map(blank, cls._fields[1:]))
 
@@ -117,7 +121,9 @@ def outcomes_of(passages: Passages, v_wall: Array, rule: WallRule) -> Outcomes:
         found.T_reh[done] = reheating_temperature(passages.after[done], false.e)
     if len(done := np.setdiff1d(done, weak)):
         T = passages[done].temperature(cooled.u_near[done])
-        found.reaches_target_phase[done] = _reaches_target_phase(passages[done], T, profiles[done])
+        centre = passages.before[done].near(T).fields + profiles[done].centre
+        found.centre[done], found.T_centre[done] = centre, T
+        found.reaches_target_phase[done] = _reaches_target_phase(passages[done], T, centre)
         found.quantum_tunnelling_is_faster[done] = _tunnels(
             passages[done], T, profiles[done], take(found, done)
         )
@@ -194,15 +200,17 @@ def _completed_if_too_weak(found: Outcomes, passages: Passages) -> Array:
     return weak
 
 
-def _reaches_target_phase(passages: Passages, T: Array, profiles: Profiles) -> Array:
-    """Whether the fields at the centre of each bubble roll to the phase that it was aimed at."""
-    centre = passages.before.near(T).fields + profiles.centre
+def _reaches_target_phase(passages: Passages, T: Array, centre: Array) -> Array:
+    """Whether the fields at the centre of each bubble roll to the phase that it was aimed at.
+
+    After extreme supercooling that is too far to follow, and nothing says that they do not.
+    """
     reached = minimum_below(passages.potential, passages.before.point, T, centre)
     target = passages.after.near(T)
     is_beside = parted_by_kink(
         abs(target.fields), target.signs, reached._replace(fields=abs(reached.fields)), T
     )
-    return is_beside | same_minimum(target, reached, T)
+    return is_beside | same_minimum(target, reached, T) | ~reached.exists
 
 
 def _tunnels(passages: Passages, T: Array, profiles: Profiles, found: Outcomes) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Array, quiet
 from ..history.steps import NO_PHASE
 from ..history.thermal_history import ThermalHistories
-from ..history.tracing import extended, pairings
+from ..history.tracing import extended, pairings, seeds_below
 from ..records import concatenate, put, starts_group, take
 from ..status import COMPLETED, Status
 from ..thermo.critical import critical_temperature
@@ -23,6 +23,8 @@ from .outcome import Outcomes, WallRule, outcomes_of
 from .samples import Passages
 
 MOST_STEPS = 12
+# Each phase that bubbles reveal repeats the whole search, and a second is already rare.
+_MOST_DISCOVERIES = 3
 # While the rate still rises, the phases are followed further, down to this share of T_c.
 _FURTHEST = 1e-12
 # A search that stops within this factor of the lowest temperature has been stopped by it.
@@ -232,6 +234,25 @@ def _dead_ends(
 
 @quiet
 def sequences(histories: ThermalHistories, conditions: Conditions) -> Sequences:
+    """A bubble may lead to a short-lived phase that the surveys missed. That joins the rivals."""
+    found = _sequences_among(histories, conditions)
+    for _ in range(_MOST_DISCOVERIES):
+        steps = found.outcomes
+        strays = np.flatnonzero(steps.is_complete & ~steps.reaches_target_phase)
+        if not len(strays):
+            break
+        point = conditions.point[found.routes.universe[strays]]
+        seeds = seeds_below(
+            histories.potential, point, steps.T_centre[strays], steps.centre[strays]
+        )
+        known, histories = histories, histories.with_phases_through(seeds)
+        if len(histories.phases) == len(known.phases):
+            break
+        found = _sequences_among(histories, conditions)
+    return found
+
+
+def _sequences_among(histories: ThermalHistories, conditions: Conditions) -> Sequences:
     cosmos, count = _Cosmos(histories, conditions), len(conditions.point)
     completed, final_status = np.zeros(count, int), np.full(count, Status.OK)
     going, routes, outcomes = np.arange(count), [], []

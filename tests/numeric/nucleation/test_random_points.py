@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from reasons import checked_status
+from reasons import Landscape, check_step, checked_status
 from support import REFERENCE, close, rows
 
 import pseudotrace as pt
@@ -100,15 +100,46 @@ def test_an_untrue_reason_is_caught(name, status, monkeypatch):
         checked_status(*random_point(name, seed))
 
 
-def test_an_action_with_a_kink_near_percolation_is_flagged():
-    model, _, v_wall = random_point("two_scalars_toy", 500)
-    with pytest.warns(pt.PseudotraceWarning, match="uncertain by more than 0.1%"):
-        assert model.nucleate(v_wall).S3_over_T_error > 1e-3
+def test_an_action_with_a_kink_near_percolation_is_flagged(monkeypatch):
+    monkeypatch.setattr("pseudotrace._pipeline.nucleation._NOTICEABLE_ERROR", 1e-4)
+    model, _, v_wall = random_point("two_scalars_toy", 46)
+    with pytest.warns(pt.PseudotraceWarning, match="beta/H and the spacing may be far off"):
+        assert model.nucleate(v_wall).S3_over_T_error > 1e-4
 
 
 @pytest.mark.parametrize(
-    ("name", "seed"), [("singlet_msbar", 50), ("two_scalars_toy", 312), ("inert_doublet", 383)]
+    ("name", "seed", "halfway"),
+    [
+        # The surveys miss this minimum, so only the bubbles reveal it.
+        ("two_scalars_toy", 204, {"a": 157.6, "b": -35.5}),
+        # This one moves so fast that a wide step from it lands on the deepest.
+        ("inert_doublet", 383, {"h": 11.4}),
+    ],
 )
+def test_a_short_lived_phase_on_the_way_is_a_step_of_its_own(name, seed, halfway):
+    model, scale, v_wall = random_point(name, seed)
+    first, second = model.nucleate_all(v_wall).nucleations
+    assert first.broken == pytest.approx(halfway, abs=0.1)
+    for step in (first, second):
+        check_step(Landscape(model, scale), step)
+
+
+def test_bubbles_that_lead_to_a_ripple_are_flagged():
+    model, _, v_wall = random_point("singlet_msbar", 63)
+    with pytest.warns(pt.PseudotraceWarning, match="kink or ripple"):
+        model.nucleate(v_wall)
+
+
+def test_a_window_that_lies_beyond_a_jump_gives_no_rate(monkeypatch):
+    """With the short-lived phase lost, the action seems to jump from 660 to 7."""
+    monkeypatch.setattr("pseudotrace.numeric.thermo.following._BEND_OF_THE_SCALE", np.inf)
+    monkeypatch.setattr("pseudotrace.numeric.nucleation.sequence._MOST_DISCOVERIES", 0)
+    model, _, v_wall = random_point("inert_doublet", 383)
+    found = model.with_parameters({"m_A": model.parameters["m_A"] * 1.00015}).nucleate(v_wall)
+    assert (found.status, found.beta_over_H) == ("uncertain_action", None)
+
+
+@pytest.mark.parametrize(("name", "seed"), [("singlet_msbar", 50), ("two_scalars_toy", 312)])
 def test_an_action_that_jumps_gives_temperatures_and_no_rate(name, seed):
     model, scale, v_wall = random_point(name, seed)
     assert checked_status(model, scale, v_wall) == "uncertain_action"
