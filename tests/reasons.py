@@ -128,12 +128,15 @@ def mean_log_rate(landscape, found):
 
 
 def check_jump(landscape, found):
-    """Within 0.01% of T_p, the bubbles go from too few to far too many."""
-    cold, hot = (
-        landscape.log_rate(found.symmetric, T, landscape.model.bounce(T).action / T)
-        for T in found.T_p * np.array([1 - 1e-4, 1 + 1e-4])
-    )
-    assert hot < 30 and cold > 100, "no jump at T_p"
+    """Within 0.3% of T_p, the bubbles go from too few to plenty, and the action is not smooth."""
+    T = found.T_p * (1 + np.array([-3e-3, -1e-4, 1e-4, 3e-3]))
+    T = T[found.T_c > T]
+    bounces = [landscape.model.bounce(each) for each in T]
+    action, slope = np.transpose([(each.action, each.action_slope) for each in bounces])
+    rates = [landscape.log_rate(found.symmetric, *each) for each in zip(T, action / T, strict=True)]
+    assert min(rates) < 30 < max(rates), "no percolation near T_p"
+    chords = np.diff(action) / np.diff(T)
+    assert abs(2 * chords / (slope[1:] + slope[:-1]) - 1).max() > 0.1, "a smooth action"
 
 
 def check_no_fluid(landscape, message):

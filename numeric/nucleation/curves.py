@@ -21,6 +21,8 @@ _LEVELS = (4, 8, 16)
 _TOLERANCES = np.array([5e-9, 1e-6, 1e-6])
 # No function need be more exact than these multiples of the error of the bounces themselves.
 _OF_THE_NOISE = np.array([3, 100, 100])
+# A series whose last terms exceed this has a kink in it, and its slope rings far from there.
+_RINGING = 1e-5
 
 
 class Curves(NamedTuple):
@@ -89,6 +91,7 @@ def exact_curves(
 ) -> tuple[Curves, Array]:
     """One polynomial for each passage, and its error in ln s, which is NaN if most bounces fail.
 
+    Where that does not converge, cubics join its nodes, so that a kink spoils only one interval.
     A node that falls into a kink may have no bounce. At the first level the rough curve then stands
     in for it, and the error includes what that curve misses at the other nodes.
     `starts` holds a profile for each entry of the `table` of rough samples, row after row.
@@ -97,7 +100,7 @@ def exact_curves(
     curves, error, half = Curves.none(count), np.full(count, np.nan), (high - low) / 2
     nodes = low[:, None] + half[:, None] * (1 - np.cos(np.pi * np.arange(finest + 1) / finest))
     values, slopes = np.full((2, count, finest + 1, 3), np.nan)
-    noise, active = np.zeros(count), np.arange(count)
+    noise, active, rings = np.zeros(count), np.arange(count), np.zeros((count, 3), bool)
     for level in _LEVELS:
         stride = finest // level
         new = np.arange(0, finest + 1, stride)
@@ -126,8 +129,22 @@ def exact_curves(
         is_better = np.isfinite(level_error)
         put(curves, active[is_better], take(level_curves, is_better))
         error[active[is_better]] = level_error[is_better]
+        rings[active[is_better]] = tails[is_better] > _RINGING
         allowed = np.maximum(_TOLERANCES, noise[active, None] * _OF_THE_NOISE)
         active = active[(tails > allowed).any(1)]
         if not len(active):
             break
+    if len(rows := np.flatnonzero(rings.any(1))):
+        slopes_in_u = slopes[rows] / half[rows, None, None]
+        local = _cubics(_table_of(nodes[rows], values[rows], slopes_in_u), curves.u[rows])
+        row, function = np.nonzero(rings[rows])
+        curves.values[rows[row], function] = local.values[row, function]
+        curves.slopes[rows[row], function] = local.slopes[row, function]
     return curves, error
+
+
+def _table_of(u: Array, values: Array, slopes: Array) -> Samples:
+    """With the nodes that have no sample moved to the end of their rows."""
+    u = np.where(np.isfinite(values.sum(2)), u, np.nan)
+    order = np.arange(len(u))[:, None], np.argsort(u, axis=1)
+    return take(Samples(u, values, slopes, np.zeros(u.shape), np.zeros(u.shape, int)), order)

@@ -124,6 +124,15 @@ def test_a_short_lived_phase_on_the_way_is_a_step_of_its_own(name, seed, halfway
         check_step(Landscape(model, scale), step)
 
 
+def test_a_kink_of_the_action_below_percolation_leaves_its_slope_alone():
+    """A second kind of bounce becomes the lower at T = 90.5, and T_p is 90.7."""
+    model, _, v_wall = random_point("inert_doublet", 709)
+    found = model.nucleate(v_wall)
+    bounce = model.bounce(found.T_p)
+    assert found.S3_over_T == close(bounce.action / found.T_p, 1e-5)
+    assert found.beta_over_H == close(bounce.action_slope - found.S3_over_T, 0.03)
+
+
 def test_bubbles_that_lead_to_a_ripple_are_flagged():
     model, _, v_wall = random_point("singlet_msbar", 63)
     with pytest.warns(pt.PseudotraceWarning, match="kink or ripple"):
