@@ -44,9 +44,12 @@ class Status(IntEnum):
         return self.name.lower()
 
 
+# A step with one of these has all its values.
+WITH_RATE = (Status.OK, Status.FALSE_VACUUM_GROWS)
 # A step with one of these completes, but has only its temperatures: no beta/H and no spacing.
 WITHOUT_RATE = (Status.TOO_WEAK, Status.UNCERTAIN_ACTION)
-COMPLETED = (Status.OK, Status.FALSE_VACUUM_GROWS, *WITHOUT_RATE)
+COMPLETED = (*WITH_RATE, *WITHOUT_RATE)
+
 _WORDS = np.array([status.word for status in Status], dtype=object)
 
 

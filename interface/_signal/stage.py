@@ -20,7 +20,7 @@ from .._pipeline.nucleation import NUCLEATION
 from .._pipeline.phases import PHASES
 from .._pipeline.quantities import OF_BUBBLE, OF_SIGNAL, columns, row_of
 from ..numeric.errors import NoSolution
-from ..numeric.status import WITHOUT_RATE, Status
+from ..numeric.status import WITH_RATE, WITHOUT_RATE, Status
 from .detector import Detector, description_of, detector
 from .spectrum import Source, front_speed, spectrum_of
 
@@ -70,7 +70,7 @@ class Observation(NamedTuple):
     @property
     def stages(self) -> tuple[Stage, ...]:
         """From the formula to this detector."""
-        signal = Stage(partial(_observe, self), _explain, (Status.OK, Status.FALSE_VACUUM_GROWS))
+        signal = Stage(partial(_observe, self), _explain, WITH_RATE)
         return NUCLEATION, PHASES, BUBBLE, signal
 
 
@@ -82,7 +82,7 @@ def _observe(seen: Observation, batch: Batch) -> None:
     batch.status[(batch.solved == Status.OK) & np.isnan(step.T_reh)] = Status.BROKEN_PHASE_TOO_HOT
     has_no_rate = np.isin(step.status, WITHOUT_RATE)
     batch.status[has_no_rate] = step.status[has_no_rate]
-    has_signal = np.isin(batch.status, (Status.OK, Status.FALSE_VACUUM_GROWS))
+    has_signal = np.isin(batch.status, WITH_RATE)
     # Reheating keeps the energy, e = pi^2 g_star T^4/30.
     g_star = seen.g_star or 30 * batch.transitions.e_s[batch.index] / (math.pi**2 * step.T_reh**4)
     found = batch.signal = {name: np.full(len(has_signal), np.nan) for name in (*OF_SIGNAL, "r")}

@@ -28,7 +28,7 @@ _FIRST_TRIES = np.array([0, -1, 0.7, -2, -3.5, 0.95, -6])
 _MOST_FAILURES, _MOST_ROUNDS, _MOST_PATHS = 4, 120, 4
 # Walls are thin once ln s falls this fast in u; from there up to T_c the action only grows.
 _THIN_WALL_SLOPE = -0.8
-# Where the action stays finite at T_c, nothing this far below the `extent` in u counts.
+# Where the action stays finite at T_c, nothing this far below the barrier's end in u counts.
 _HOTTEST = 16.0
 # Values of ln(Gamma/H^4): no bubbles are near below the first, and they may count above the second.
 _QUIET, _STIRRING = -NEGLIGIBLE - 9, -NEGLIGIBLE / 3
@@ -83,8 +83,8 @@ class _Search:
         # Bounds on u, and what it means to reach the colder one.
         self.coldest = passages.u_at(np.maximum(before.low, after.low)) - 1e-7
         # The barrier is gone by about this u, even if the false phase then turns into another.
-        self.extent = np.fmin(np.minimum(self.coldest, 0), np.log(passages.barrier_width) + 1)
-        self.hottest = np.maximum(passages.u_at(passages.T_entry), self.extent - _HOTTEST)
+        self.barrier_end = np.fmin(np.minimum(self.coldest, 0), np.log(passages.barrier_width) + 1)
+        self.hottest = np.maximum(passages.u_at(passages.T_entry), self.barrier_end - _HOTTEST)
         self.is_spinodal = before.extent.has_cold_end & (before.low >= after.low)
         loses_target = after.extent.has_cold_end & (after.low > before.low)
         self.ending = np.where(loses_target, Status.TRAPPED, Status.BELOW_RANGE)
@@ -103,9 +103,7 @@ class _Search:
     @property
     def rates(self) -> Array:
         """ln(Gamma/H^4) of each sample."""
-        T, values = self.passages.temperature(self.table.u), self.table.values
-        hubble = hubble_over_T(values[..., ENERGY], T, self.passages.planck_mass)
-        return log_rate(values[..., ACTION], hubble)
+        return _log_rates(self.passages, self.table.u, self.table.values)
 
     def nearest(self, rows: Array, u: Array) -> Array:
         """The column of each row's sample that is closest to its u."""
@@ -165,7 +163,7 @@ class _Search:
     def _first(self, rows: Array) -> Array:
         """At T = 0.73 T_c or well before the barrier is gone, and nearby if that has failed."""
         tries, coldest = self.failures[_AT_FIRST, rows], self.coldest[rows]
-        u = self.extent[rows] - 1 + _FIRST_TRIES[np.minimum(tries, len(_FIRST_TRIES) - 1)]
+        u = self.barrier_end[rows] - 1 + _FIRST_TRIES[np.minimum(tries, len(_FIRST_TRIES) - 1)]
         u = np.maximum(u, self.hottest[rows])
         return np.where((tries < len(_FIRST_TRIES)) & (u < coldest), u, np.nan)
 
@@ -269,18 +267,22 @@ def _empty_table(count: int, columns: int) -> Samples:
     return Samples(u, values, slopes, error, np.zeros(u.shape, int))
 
 
-def _jump_before(passages: Passages, table: Samples, curves: Curves) -> Array:
-    """The fall of ln s from the hotter samples, if a window already begins with bubbles.
+def _log_rates(passages: Passages, u: Array, values: Array) -> Array:
+    """ln(Gamma/H^4) at these u, from `values` with the sampled functions on their last axis."""
+    hubble = hubble_over_T(values[..., ENERGY], passages.temperature(u), passages.planck_mass)
+    return log_rate(values[..., ACTION], hubble)
 
-    The search has then closed in on a jump of the action, and the window lies just beyond it.
+
+def _jump_before(passages: Passages, table: Samples, curves: Curves) -> Array:
+    """How far ln s has fallen from the hotter samples, if a window already begins with bubbles.
+
+    A window should begin where the rate is negligible. If it does not, the search has closed in on
+    a jump of the action, and the window lies just beyond it. Otherwise the result is 0.
     """
-    u, (log_s, _, log_energy) = curves.u[:, 0], curves.values[..., 0].T
-    hubble = hubble_over_T(log_energy, passages.temperature(u), passages.planck_mass)
-    quiet = np.fmax.reduce(
-        np.where(table.u < u[:, None], table.values[..., ACTION], np.nan), axis=1
-    )
-    has_jumped = (log_rate(log_s, hubble) > _STIRRING) & (quiet > log_s)
-    return np.where(has_jumped, quiet - log_s, 0.0)
+    u, first = curves.u[:, 0], curves.values[..., 0]
+    hotter = np.where(table.u < u[:, None], table.values[..., ACTION], np.nan)
+    fall = np.fmax.reduce(hotter, axis=1) - first[:, ACTION]
+    return np.where((_log_rates(passages, u, first) > _STIRRING) & (fall > 0), fall, 0.0)
 
 
 def action_on_cooling(passages: Passages, v_wall: Array) -> tuple[Cooled, Curves, Profiles]:

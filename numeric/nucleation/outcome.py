@@ -140,6 +140,7 @@ def _record(
     found.T_c[rows], found.T_last[rows] = passages.T_c[rows], cooled.T_last[rows]
     found.quiet_until[rows] = cooled.quiet_until[rows]
     found.S3_over_T_error[rows] = np.where(found.is_complete[rows], cooled.error[rows], np.nan)
+    # The temperatures hardly depend on the action's error, but its slope is lost in it.
     uncertain = rows[found.S3_over_T_error[rows] > USELESS_ERROR]
     found.status[uncertain] = Status.UNCERTAIN_ACTION
     for column in (found.S3_over_T, found.beta_over_H, found.HR_star, found.HR_percolation):
@@ -203,7 +204,7 @@ def _completed_if_too_weak(found: Outcomes, passages: Passages) -> Array:
 def _reaches_target_phase(passages: Passages, T: Array, centre: Array) -> Array:
     """Whether the fields at the centre of each bubble roll to the phase that it was aimed at.
 
-    After extreme supercooling that is too far to follow, and nothing says that they do not.
+    After extreme supercooling they may roll too far to be followed. That counts as reaching it.
     """
     reached = minimum_below(passages.potential, passages.before.point, T, centre)
     target = passages.after.near(T)

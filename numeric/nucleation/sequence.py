@@ -27,8 +27,9 @@ MOST_STEPS = 12
 _MOST_DISCOVERIES = 3
 # While the rate still rises, the phases are followed further, down to this share of T_c.
 _FURTHEST = 1e-12
-# A search that stops within this factor of the lowest temperature has been stopped by it.
-_AT_THE_FLOOR = 1.02
+# A search that stops within these factors of the lowest temperature has been stopped by it: of
+# the user's T_min, which it approaches closely, and of our own floor, far below any other end.
+_AT_THE_USERS_FLOOR, _AT_OUR_FLOOR = 1.02, 10
 _PHYSICAL = (*COMPLETED, Status.TRAPPED, Status.INCOMPLETE)
 
 
@@ -154,7 +155,7 @@ class _Cosmos:
 
         found = attempted(np.arange(len(universe)))
         if conditions.has_floor:
-            is_at_floor = found.T_last < _AT_THE_FLOOR * self.lineages[before].low
+            is_at_floor = found.T_last < _AT_THE_USERS_FLOOR * self.lineages[before].low
             found.status[is_at_floor & (found.status == Status.INCOMPLETE)] = Status.BELOW_RANGE
         short = np.flatnonzero(found.status == Status.BELOW_RANGE)
         if len(short) and not conditions.has_floor:
@@ -163,7 +164,7 @@ class _Cosmos:
             self.lineages = extended(self.potential, self.lineages, floor[self.lineages.point])
             further = attempted(short)
             # What stops the search now is our own floor, or a formula that has no value below.
-            is_at_floor = further.T_last < 10 * _FURTHEST * further.T_c
+            is_at_floor = further.T_last < _AT_OUR_FLOOR * _FURTHEST * further.T_c
             ending = np.where(is_at_floor, Status.TRAPPED, Status.NOT_EVALUABLE)
             further.status[:] = np.where(
                 further.status == Status.BELOW_RANGE, ending, further.status
@@ -234,7 +235,11 @@ def _dead_ends(
 
 @quiet
 def sequences(histories: ThermalHistories, conditions: Conditions) -> Sequences:
-    """A bubble may lead to a short-lived phase that the surveys missed. That joins the rivals."""
+    """The first-order steps of each universe on cooling, in their order.
+
+    A bubble may lead to a short-lived phase that the surveys missed. That phase then joins the
+    rivals, and the search is repeated.
+    """
     found = _sequences_among(histories, conditions)
     for _ in range(_MOST_DISCOVERIES):
         steps = found.outcomes
