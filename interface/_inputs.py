@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import sys
-import warnings
 from collections.abc import Iterable
 from numbers import Integral
 from typing import TYPE_CHECKING, SupportsFloat, TypeAlias
@@ -13,7 +11,7 @@ from typing import TYPE_CHECKING, SupportsFloat, TypeAlias
 import numpy as np
 
 from .numeric.arrays import available_cores
-from .numeric.errors import InputError, PseudotraceWarning
+from .numeric.errors import InputError
 from .numeric.hydro.walls import Wall, WallRule
 
 if TYPE_CHECKING:
@@ -24,14 +22,6 @@ DEFAULT_RTOL = 1e-9
 WALL_RULES = {rule.value: rule for rule in WallRule}
 # What a user may pass for one number: a Python, NumPy or SymPy number, or text such as "1/3".
 Given: TypeAlias = "float | str | SupportsFloat | sp.Expr"
-
-
-def warn(message: str) -> None:
-    """Warn, naming the first caller outside this package."""
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(__package__):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, PseudotraceWarning, stacklevel=level)
 
 
 def unit_in_GeV(given: Given) -> sp.Expr:
@@ -46,6 +36,7 @@ def exact_number(name: str, value: Given) -> sp.Expr:
     """A real SymPy number from a number or a formula such as "1/3"."""
     from .symbolic.language.parser import parse
 
+    _refuse_array(name, value)
     try:
         exact = parse(
             value.item() if isinstance(value, np.ndarray | np.generic) and not value.ndim else value
@@ -65,6 +56,14 @@ def exact_number(name: str, value: Given) -> sp.Expr:
     ):
         raise InputError(f"{name} is not a real number within double precision. Give one that is.")
     return exact
+
+
+def _refuse_array(name: str, value: object) -> None:
+    if isinstance(value, list | tuple | range) or getattr(value, "shape", None):
+        raise InputError(
+            f"{name} is an array, where one number is needed. For many values use scan, as in "
+            "pt.scan(model, {'T_n': temperatures, 'v_wall': speeds}), which also varies parameters."
+        )
 
 
 def number(name: str, value: Given) -> float:

@@ -10,6 +10,7 @@ from . import _inputs
 from ._bubble.constant_speeds import kappa
 from .numeric.errors import NoSolution
 from .numeric.hydro.kernel.closed_forms import jouguet_velocity
+from .symbolic.warning import warn
 
 __all__ = ["kappaNuModel", "kappaNuMuModel"]
 
@@ -31,5 +32,5 @@ def kappaNuMuModel(cs2b: float, cs2s: float, al: float, vw: float) -> float:
 
 
 def _zero(reason: str) -> float:
-    _inputs.warn(f"No solution, so this returns 0 as the published snippet does. {reason}")
+    warn(f"No solution, so this returns 0 as the published snippet does. {reason}")
     return 0.0

@@ -20,6 +20,7 @@ from ..numeric.arrays import Array, Number, ordered_map
 from ..numeric.errors import InputError
 from ..numeric.hydro.walls import WallRule, Walls
 from ..numeric.status import Status
+from ..symbolic.warning import warn
 from .record import Bubble, solve_bubble
 
 if TYPE_CHECKING:
@@ -53,9 +54,7 @@ def kappa(
     )
     if failed := Counter(Status(code).word for code in status[status != Status.OK].tolist()):
         causes = ", ".join(f"{count} {word}" for word, count in failed.most_common())
-        _inputs.warn(
-            f"{failed.total()} of {status.size} points have no solution and are NaN: {causes}."
-        )
+        warn(f"{failed.total()} of {status.size} points have no solution and are NaN: {causes}.")
     return values
 
 

@@ -14,8 +14,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from .. import _inputs
 from ..numeric.errors import InputError
+from ..symbolic.warning import warn
 from .encoding import encoding_of
 
 _SPACES = " "
@@ -94,7 +94,7 @@ class CsvFile:
         has_unit = any(map(_UNIT.fullmatch, known)) or set(known) == {"-"}
         if has_unit and all(_UNIT.fullmatch(c) or c in ("", "-", "1") for c in known):
             self._header_line = line
-            _inputs.warn(
+            warn(
                 f"Line {line} of {self.path} holds units. It is skipped, and nothing is converted."
             )
 

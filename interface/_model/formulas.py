@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import sympy as sp
@@ -11,6 +11,7 @@ from ..numeric.errors import InputError
 from ..symbolic.language.keys import read_key
 from ..symbolic.language.limits import deep_recursion, substitute
 from ..symbolic.language.names import read as read_name
+from ..symbolic.language.own_symbols import OwnSymbols
 from ..symbolic.language.parser import Formula
 from ..symbolic.language.scope import Role, Scope
 from ..symbolic.language.vocabulary import T
@@ -25,12 +26,26 @@ from .parts import Key
 
 @deep_recursion()
 def parse(formula: Formula, names: Iterable[Key] | Model = ()) -> sp.Expr:
-    """A formula as a SymPy expression whose symbols carry no assumptions.
+    """A formula as a SymPy expression.
 
     Takes text in plain, Python, Unicode, Mathematica or LaTeX spelling, a number, or SymPy. `names`
-    are those that a model would declare, or a model; they decide how the text is read. A list comes
-    back as a `Tuple`, and a matrix as a `Matrix`.
+    are those that a model would declare, or a model. They decide how the text is read, and their
+    symbols are used; any other carries no assumptions. A list comes back as a `Tuple`, and a matrix
+    as a `Matrix`.
     """
+    names = list(names) if isinstance(names, Iterator) else names
+    return own_symbols(names).restored(parse_plainly(formula, names))
+
+
+def own_symbols(names: Iterable[Key] | Model) -> OwnSymbols:
+    if isinstance(names, Model):
+        theory = setup_of(names).theory
+        return theory.own if theory else OwnSymbols()
+    return OwnSymbols().with_names(names if isinstance(names, Iterable) else ())
+
+
+def parse_plainly(formula: Formula, names: Iterable[Key] | Model) -> sp.Expr:
+    """The same in our plain symbols, for further work."""
     if isinstance(formula, list | tuple):
         raise InputError("parse reads one formula. Write a list as text, as in '{a, b}'.")
     own, _ = read_as_written(formula, names)
@@ -54,6 +69,7 @@ def parse(formula: Formula, names: Iterable[Key] | Model = ()) -> sp.Expr:
 
 
 def read_as_written(formula: Formula, names: Iterable[Key] | Model) -> tuple[Written, Scope]:
+    OwnSymbols.found_in(formula)  # Refuses two symbols of one name, which would merge here.
     return read_written({"": formula}, Declarations(), _scope(names))
 
 

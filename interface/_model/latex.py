@@ -9,12 +9,13 @@ import sympy as sp
 
 from .._pipeline.quantities import SYMBOLS
 from ..symbolic.language.limits import deep_recursion
+from ..symbolic.language.own_symbols import OwnSymbols
 from ..symbolic.language.parser import Formula, Relation
 from ..symbolic.model.presentation import style_of
 from ..symbolic.printing.brackets import alternated
-from ..symbolic.printing.latex import Printer, Style
+from ..symbolic.printing.latex import Printer, Style, own_looks
 from ..symbolic.printing.sheet import align
-from .formulas import parse, read_as_written
+from .formulas import own_symbols, parse_plainly, read_as_written
 from .model import Model, setup_of
 from .parts import Key, latex_symbols
 
@@ -38,8 +39,12 @@ def latex(
         return str(item.latex())
     theory = setup_of(model).theory if model else None
     written, scope = read_as_written(item, model or ())
-    formula = parse(item, model or ()) if written.definitions else written.formulas[0]
-    overrides = {**(setup_of(model).latex if model else {}), **latex_symbols(symbols)}
+    formula = parse_plainly(item, model or ()) if written.definitions else written.formulas[0]
+    overrides = {
+        **own_looks(OwnSymbols.found_in([item, name]).over(own_symbols(model or ()))),
+        **(setup_of(model).latex if model else {}),
+        **latex_symbols(symbols),
+    }
     if theory:
         style = style_of(theory, {**SYMBOLS, **overrides})
     else:
@@ -48,4 +53,4 @@ def latex(
     style = replace(style, typed=scope.typed)
     if name is None:
         return alternated(Printer(style).doprint(formula))
-    return align([Relation(parse(name, model or ()), "==", formula)], style)
+    return align([Relation(parse_plainly(name, model or ()), "==", formula)], style)

@@ -114,6 +114,7 @@ class Model:
         cls, source: FreeEnergy | Pressures, parameters: Named, name: str, latex: Named
     ) -> Model:
         values = parts.initial_values(source.theory, parameters)
+        parts.warn_of_contradictions(source.theory, values)
         return cls(
             str(name),
             Setup(str(name), source, values, parts.latex_symbols(latex, source.theory.scope)),
@@ -129,6 +130,17 @@ class Model:
     def fields(self) -> tuple[str, ...]:
         return self._source.fields
 
+    @property
+    def symbols(self) -> dict[str, sp.Symbol]:
+        """The symbol that results use for T and for each field, parameter and definition.
+
+        They are the caller's own if the model was built from SymPy, and plain otherwise.
+        """
+        if (theory := self._setup.theory) is None:
+            return {}
+        names = (*theory.variables, *theory.parameters, *theory.definitions)
+        return {name.name: theory.own.restored(name) for name in names}
+
     def with_parameters(self, values: Mapping[Key, Given]) -> Model:
         """A copy with other values. Nothing is derived again."""
         changes = {
@@ -137,6 +149,8 @@ class Model:
                 "parameters", values, self._source.parameters
             ).items()
         }
+        if theory := self._setup.theory:
+            parts.warn_of_contradictions(theory, changes)
         return self._with(values={**self._setup.values, **changes})
 
     def with_transition(

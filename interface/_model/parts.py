@@ -12,12 +12,14 @@ from ..numeric.errors import InputError
 from ..numeric.thermo.phases import SIDES
 from ..symbolic.language import keys, names
 from ..symbolic.language.limits import deep_recursion
+from ..symbolic.language.own_symbols import OwnSymbols, assumptions_of
 from ..symbolic.language.parser import Formula
 from ..symbolic.language.scope import Scope
 from ..symbolic.language.vocabulary import T
 from ..symbolic.model.reading import Declarations, entries_of, located, read_theory
 from ..symbolic.model.theory import Theory
 from ..symbolic.printing.escaping import checked_symbol
+from ..symbolic.warning import warn
 
 # A name in any spelling, or a symbol.
 Key: TypeAlias = "str | sp.Symbol"
@@ -53,7 +55,7 @@ def theory_of(
     definitions: Definitions,
     phases: Named = None,
 ) -> Theory:
-    listed = [fields] if isinstance(fields, str) or not isinstance(fields, Iterable) else fields
+    listed = [fields] if isinstance(fields, str) or not isinstance(fields, Iterable) else [*fields]
     field_keys = list(map(keys.read_key, listed))
     given = _mapping("parameters", parameters)
     # A list of numbers is nothing that could be varied, so it serves as a definition.
@@ -63,7 +65,10 @@ def theory_of(
         [keys.read_key(key) for key in given if key not in lists],
         [*entries_of(definitions), *entries_of(lists)],
     )
-    return read_theory(formulas, declared, None if phases is None else _points(phases, field_keys))
+    points = None if phases is None else _points(phases, field_keys)
+    own = OwnSymbols.found_in([formulas, listed, definitions, lists, points])
+    defined = definitions if isinstance(definitions, Mapping) else ()
+    return read_theory(formulas, declared, points, own.with_names([*given, *defined]))
 
 
 def both_sides(where: str, given: object) -> tuple[Any, Any]:
@@ -122,7 +127,7 @@ def initial_values(theory: Theory, parameters: Named) -> dict[str, sp.Expr]:
         if hint := names.suggestion(name, unset):
             raise InputError(f"The parameter {name} does not occur in the formula.{hint}")
     if idle:
-        _inputs.warn(f"No formula uses {', '.join(map(str, idle))}, so the value has no effect.")
+        warn(f"No formula uses {', '.join(map(str, idle))}, so the value has no effect.")
     return {
         parameter_name(theory, name): parameter_value(name, value)
         for name, value in given.items()
@@ -137,6 +142,16 @@ def parameter_value(name: sp.Symbol, value: Formula) -> sp.Expr:
             "names belongs under definitions."
         )
     return _inputs.exact_number(f"The parameter {name}", value)
+
+
+def warn_of_contradictions(theory: Theory, values: Mapping[str, sp.Expr]) -> None:
+    """SymPy has already used the assumptions in the formula, as in sqrt(a^2) = a."""
+    for name in theory.own.contradicted_by(values):
+        declared = " and ".join(assumptions_of(theory.own.restored(sp.Symbol(name))))
+        warn(
+            f"{name} = {float(values[name]):.6g}, but its symbol is declared {declared}, which "
+            "SymPy may have used to simplify the formula. Change the value or the declaration."
+        )
 
 
 def latex_symbols(given: Named, known: Container[str] = ()) -> dict[str, str]:

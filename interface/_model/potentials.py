@@ -13,7 +13,7 @@ from .._nucleation.bounces import Bounce, bare_bounce, point_of
 from ..numeric.errors import InputError
 from ..symbolic.language.parser import Formula
 from ..symbolic.language.vocabulary import T
-from .formulas import parse
+from .formulas import parse_plainly
 from .model import Model, setup_of
 from .parts import Key
 
@@ -35,12 +35,13 @@ def bounce(
     If the potential has no lower bound, `true_vacuum` is any point below the false one.
     """
     names = [fields] if isinstance(fields, str | sp.Symbol) else list(fields)
-    formula = parse(potential, [*names, *(parameters or ())])
+    formula = parse_plainly(potential, [*names, *(parameters or ())])
     if formula.has(T):
         raise InputError(
             "T is the temperature. Put in its value, or build a model and use its bounce(T)."
         )
-    model = Model.from_free_energy(formula - T**4, names, parameters, name="Potential")
+    plain = [getattr(name, "name", name) for name in names]
+    model = Model.from_free_energy(formula - T**4, plain, parameters, name="Potential")
     places = (
         point_of(name, given, model.fields)
         for name, given in (("false_vacuum", false_vacuum), ("true_vacuum", true_vacuum))

@@ -20,6 +20,7 @@ from ..numeric.nucleation.bounce import FINEST, lowest_bounces
 from ..numeric.status import Status
 from ..numeric.thermo.minimisation import minimum_below
 from ..numeric.thermo.potential import Potential
+from ..symbolic.warning import warn
 
 _SAMPLES_PER_ELEMENT = 16
 
@@ -171,7 +172,7 @@ def _solved(
     places = np.array([false, true, reached])
     top, aimed, bottom = _free_energies(potential, T, places)
     if is_thermal and abs(bottom - aimed) > 1e-6 * abs(top - aimed):
-        _inputs.warn(
+        warn(
             "The lowest bounce leads to a third minimum, not to the broken phase; true_vacuum "
             "says which."
         )

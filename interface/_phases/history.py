@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import _inputs
 from .._display.report import Report, Reported
 from .._pipeline.caveats import RANGE_IS_CUT, SCALES_FAR_APART, tell_of
 from .._sources.setup import Setup
@@ -19,6 +18,7 @@ from ..numeric.history.thermal_history import ThermalHistories, kinks_along
 from ..numeric.history.tracing import MOST_TRACES
 from ..numeric.status import Status
 from ..numeric.thermo.traces import Pieces
+from ..symbolic.warning import warn
 
 # A history is shown up to this many times the hottest temperature at which anything happens.
 _HEADROOM = 10
@@ -109,7 +109,7 @@ def history_from(setup: Setup) -> History:
         fault = f"At T = {T:.6g} {source.why_unevaluable(values, T)}"
         if not len(found.steps.T_c):
             raise NoSolution(fault, Status.NOT_EVALUABLE.word)
-        _inputs.warn(f"{fault} Phases there would be missed.")
+        warn(f"{fault} Phases there would be missed.")
     if not len(found.phases):
         raise NoSolution(
             f"The free energy has no minimum from T = {T_low:.3g} to {T_high:.3g}. Check that it "
@@ -117,11 +117,11 @@ def history_from(setup: Setup) -> History:
             Status.MISSING_PHASE.word,
         )
     if found.is_crowded[0]:
-        _inputs.warn(f"Only {MOST_TRACES} minima were followed; there may be more.")
+        warn(f"Only {MOST_TRACES} minima were followed; there may be more.")
     if found.span.is_cut[0]:
-        _inputs.warn(RANGE_IS_CUT)
+        warn(RANGE_IS_CUT)
     if found.span.is_unresolved[0]:
-        _inputs.warn(SCALES_FAR_APART)
+        warn(SCALES_FAR_APART)
     number = np.arange(len(found.phases))
     phases = found.phases.spliced(Pieces(number, number, 0 * number + T_low, 0 * number + T_high))
     tell_of(kinks_along(found.potential, phases), setup)

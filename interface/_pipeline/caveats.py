@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from .. import _inputs
 from ..numeric.hydro.transitions import ExactTransitions
 from ..numeric.thermo.kinks import Kink
+from ..symbolic.warning import warn
 from .batch import Batch, Caveat
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def tell_of(kinks: Sequence[Kink], setup: Setup) -> None:
     """Name the first, once for a model."""
     if kinks and KINK not in setup.told:
         setup.told.add(KINK)
-        _inputs.warn(_across(kinks[0]))
+        warn(_across(kinks[0]))
 
 
 def caveats_of(batch: Batch, setup: Setup) -> list[Caveat]:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _inputs
 from ..numeric.arrays import quiet
+from ..symbolic.warning import warn
 from .batch import Batch, Stage
 from .bubble import BUBBLE
 from .nucleation import NUCLEATION
@@ -47,7 +47,7 @@ def warn_of(batch: Batch, has_failed: bool) -> None:
         ):
             if caveat.once:
                 told.add(caveat.summary)
-            _inputs.warn(caveat.detail() if caveat.detail else caveat.summary)
+            warn(caveat.detail() if caveat.detail else caveat.summary)
 
 
 def count_caveats(batch: Batch) -> dict[str, int]:

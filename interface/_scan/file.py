@@ -12,11 +12,11 @@ from itertools import chain, product
 from pathlib import Path
 from typing import IO, Any
 
-from .. import _inputs
 from .._files.csv_writing import cells, encoded, header, lines
 from .._files.locking import try_lock
 from ..numeric.arrays import Columns
 from ..numeric.errors import InputError
+from ..symbolic.warning import warn
 from .job import Job
 from .points import GridPoints, Points
 from .same_model import describes
@@ -88,9 +88,7 @@ class ScanFile:
                 is_ours = try_lock(file)
             except OSError:
                 is_ours = True
-                _inputs.warn(
-                    f"{path} cannot be locked here. Make sure that no other scan writes to it."
-                )
+                warn(f"{path} cannot be locked here. Make sure that no other scan writes to it.")
             if not is_ours:
                 raise InputError(
                     f"Another scan is writing to {path}. Wait for it to end, or give each job "
@@ -139,7 +137,7 @@ class ScanFile:
             return
         versions = self._earlier.get("versions") or [self._earlier.get("version")]
         if versions[-1] != (ours := self._record["version"]):
-            _inputs.warn(
+            warn(
                 f"{self._path} was begun by version {versions[0]}, and {ours} goes on with it. "
                 f"Its record names both."
             )

@@ -23,6 +23,7 @@ from ..numeric.arrays import Columns, ordered_map
 from ..numeric.errors import InputError
 from ..numeric.hydro.walls import WallRule
 from ..symbolic.language.names import suggestion
+from ..symbolic.warning import warn
 from .cluster import solved_on
 from .points import ColumnPoints, FilePoints, Points
 from .processes import solved_in_processes
@@ -157,9 +158,7 @@ class Job:
                 )
             hint = "" if column in self._all_results else suggestion(column, unset, cutoff=0.75)
             if hint or column in derived:
-                _inputs.warn(
-                    f"The column {column[:60]} is no input, so it is only carried along.{hint}"
-                )
+                warn(f"The column {column[:60]} is no input, so it is only carried along.{hint}")
 
     def _defaults(self, fixed: Mapping[str, float | str]) -> dict[str, float | str]:
         """The inputs, other than a model's parameters, that no column gives."""
@@ -186,7 +185,7 @@ class Job:
                 while name in (*self._all_results, *self.points.names, *kept.values()):
                     name += "_input"
                 if self._inputs.get(column) != "v_wall":
-                    _inputs.warn(
+                    warn(
                         f"{column} is also the name of a result, so your column is kept as {name}."
                     )
             kept[column] = name
@@ -238,7 +237,7 @@ class Job:
             caveats.update(counts)
             yield self.own_columns(waiting.popleft()), found
         for text, count in (+caveats).items():
-            _inputs.warn(f"At {count} points: {text}")
+            warn(f"At {count} points: {text}")
 
     def _mapped(
         self, chunks: Iterator[Columns], threads: int, client: Client | None

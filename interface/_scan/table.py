@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _inputs
 from .._display.report import Report, Reported
 from .._files.csv_writing import unguarded, write_csv
 from .._pipeline.quantities import SYMBOLS
 from ..numeric.arrays import Array, Columns
 from ..numeric.errors import InputError
+from ..symbolic.warning import warn
 from .file import read_record, write_record
 from .job import FORMAT
 
@@ -128,7 +128,7 @@ def read_scan(path: str | PathLike[str]) -> ScanTable:
         columns["mode"] = np.full(len(columns["mode"]), "", object)
     table = ScanTable({name: columns[name] for name in names}, record)
     if len(table) != record.get("rows", len(table)):
-        _inputs.warn(
+        warn(
             f"{path} holds {len(table)} of {record['rows']} rows. Run the scan again to finish it."
         )
     return table

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import _inputs
 from .._display.report import Name, Report, Reported
 from .._nucleation.record import Nucleation, batch_for_step, nucleation_of
 from .._pipeline.batch import Batch
@@ -16,6 +15,7 @@ from .._sources.setup import Setup
 from ..numeric.errors import NoSolution
 from ..numeric.hydro.walls import Wall
 from ..numeric.status import Status
+from ..symbolic.warning import warn
 from .prediction import Prediction, prediction_of
 from .stage import Observation
 
@@ -95,5 +95,5 @@ def _prediction(batch: Batch, seen: Observation) -> Prediction | None:
     try:
         return prediction_of(batch, seen)
     except NoSolution as outcome:
-        _inputs.warn(f"Step {batch.step} has no signal. {outcome}")
+        warn(f"Step {batch.step} has no signal. {outcome}")
         return None

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import _inputs
 from .._bubble.record import Bubble, bubble_of
 from .._display.report import Name, Report, Reported
 from .._nucleation.record import Nucleation, nucleation_from, which_step
@@ -16,6 +15,7 @@ from .._pipeline.quantities import OF_PREDICTION
 from .._pipeline.stages import run_single
 from ..numeric.errors import InputError, NoSolution
 from ..numeric.signal.sound_waves import TEMPLATES
+from ..symbolic.warning import warn
 from .detector import Detector, SignalToNoise
 from .spectrum import SOUND_SHELL, Spectrum, front_speed, in_bag_model, label_of, spectrum_of
 from .stage import Observation
@@ -107,7 +107,7 @@ def prediction_of(batch: Batch, seen: Observation) -> Prediction:
             "The bag model has no bubble at this wall speed, so its shortcut is left out."
         )
     for text in untold:
-        _inputs.warn(text)
+        warn(text)
     snrs = {name: seen.detector.snr(each) for name, each in spectra.items()}
     return Prediction(
         history_from(batch.setup.compiled), nucleation, bubble, spectra[chosen], snrs[chosen],

@@ -22,6 +22,7 @@ from ..numeric.errors import InputError, NoSolution
 from ..numeric.signal.single_bubble import SingleBubble
 from ..numeric.signal.sound_shell import LIFETIMES, ShellSpectrum, SoundShell
 from ..numeric.signal.sound_waves import TEMPLATES, SoundWaves
+from ..symbolic.warning import warn
 
 SOUND_SHELL = "sound_shell"
 _TOO_FAR_APART = (
@@ -164,7 +165,7 @@ def spectrum(
         size = (8 * math.pi) ** (1 / 3) * front_speed(bubble) / size
     found, caveats = spectrum_of(bubble, size, species, T, source, method)
     for caveat in caveats:
-        _inputs.warn(caveat)
+        warn(caveat)
     return found
 
 

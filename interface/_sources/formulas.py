@@ -176,7 +176,10 @@ class FreeEnergy(Formulas):
         if pair.status[0] == Status.NOT_EVALUABLE:
             return self.why_unevaluable(values, pair.T_n[0])
         if not self.theory.phases:
-            return _wrong_count_of_minima(self.potential(values), self.fields, pair.T_n)
+            cause = _wrong_count_of_minima(self.potential(values), self.fields, pair.T_n)
+            for name in self.theory.magnitudes:
+                cause += f" Negative {name} is left out, since its symbol is declared positive."
+            return cause
         if side := _absent_side(pair):
             return f"the {side} point in [phases] is no minimum and leads downhill to none."
         return "both points in [phases] lead to the same minimum."

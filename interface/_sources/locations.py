@@ -61,12 +61,14 @@ def _by_symmetry(theory: Theory) -> list[Location]:
 
 
 def _samples(source: Formulas, values: Mapping[str, float]) -> tuple[Values, Array]:
-    """Positive values of many sizes for what is not given."""
+    """Values of many sizes for what is not given: positive ones, unless declared otherwise."""
     T, *spread = 10 ** np.random.default_rng(0).uniform(
         -1.5, 1, (len(source.parameters) + 1, _SAMPLES)
     )
+    signs = source.theory.own.declared_signs()
     drawn = [
-        values.get(name, column) for name, column in zip(source.parameters, spread, strict=True)
+        values.get(name.name, -column if "<" in signs.get(name, "") else column)
+        for name, column in zip(source.theory.parameters, spread, strict=True)
     ]
     return drawn, T * np.resize([1.0, *(abs(value) or 1.0 for value in values.values())], _SAMPLES)
 

@@ -162,7 +162,11 @@ class Setup:
         from .locations import placement
 
         T_n = self.T_n() if "T_n" in self.defaults else None
-        return placement(self.formulas("derive"), self._floats, T_n)
+        source = self.formulas("derive")
+        # The results hold under the caller's assumptions, whatever the values are.
+        contradicted = source.theory.own.contradicted_by(self.values)
+        values = {name: value for name, value in self._floats.items() if name not in contradicted}
+        return placement(source, values, T_n)
 
     def derivation(self) -> Derivation:
         from ..symbolic.derivation.derive import Derivation

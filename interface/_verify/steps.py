@@ -9,7 +9,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import _inputs
 from .._display.progress import shown_when_slow
 from .._files.encoding import encoding_of
 from .._model.file import as_model
@@ -18,6 +17,7 @@ from .._sources.setup import Setup
 from ..numeric.errors import InputError
 from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.names import suggestion
+from ..symbolic.language.own_symbols import OwnSymbols
 from ..symbolic.language.parser import Relation
 from ..symbolic.language.scope import Scope
 from ..symbolic.model.presentation import style_of
@@ -26,6 +26,7 @@ from ..symbolic.printing.printable import inert_html, printable
 from ..symbolic.printing.sheet import Section, Sheet
 from ..symbolic.proof.claims import Verdict, summary_of, weakest
 from ..symbolic.proof.roles import Statement
+from ..symbolic.warning import warn
 from .verify import decided, points_of, relations, scope_for
 
 MOST_BYTES, MOST_STEPS = 1_000_000, 500
@@ -106,7 +107,7 @@ def _lines(path: Path) -> Iterator[_Line]:
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"A file of claims may have {MOST_BYTES:,} bytes. Split it.")
     if encoding == "cp1252":
-        _inputs.warn(f"{path} is not UTF-8, and is read as Windows-1252. Check its letters.")
+        warn(f"{path} is not UTF-8, and is read as Windows-1252. Check its letters.")
     text = path.read_text(encoding).translate(
         {0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None, 0x1A: None}
     )
@@ -186,7 +187,7 @@ def _checked(
         )
         try:
             text = " at ".join([line.text, *line.points])
-            verdict = decided(statement, scope, setup, timeout, text)
+            verdict = decided(statement, scope, setup, timeout, text, OwnSymbols())
         except InputError as error:
             raise InputError(f"In line {line.number} of {path}: {error}") from None
         verdicts.append(verdict)

@@ -8,6 +8,7 @@ from os import PathLike
 from typing import TypeAlias
 
 import sympy as sp
+from sympy.logic.boolalg import BooleanAtom
 
 from .. import _inputs
 from .._display.progress import shown_when_slow
@@ -18,11 +19,13 @@ from .._worker import Unfinished, results_within
 from ..numeric.errors import InputError
 from ..symbolic.language.claim_scope import claim_scope
 from ..symbolic.language.limits import deep_recursion
+from ..symbolic.language.own_symbols import OwnSymbols
 from ..symbolic.language.parser import Relation, parse_relations
 from ..symbolic.language.scope import Scope
 from ..symbolic.proof.claims import Verdict, sides_of
 from ..symbolic.proof.model_names import Level, TheoryNames
 from ..symbolic.proof.roles import Statement, names_in
+from .declared import in_own_symbols, with_declared_signs
 from .task import verdicts_on
 
 # An equation, an inequality or a chain of them, as text or in SymPy.
@@ -45,10 +48,15 @@ def verify(
 
     `assume` holds inequalities and `given` equations. `at` picks a point, after all derivatives are
     taken. With a `model`, names such as `p_s`, `cs2_b` and `alpha_bar` are its functions of T, and
-    its parameters stay symbols. The work stops after `timeout` seconds.
+    its parameters stay symbols. The signs that SymPy symbols are declared with count as assumed.
+    The work stops after `timeout` seconds.
     """
     setup = None if model is None else setup_of(as_model(model))
     conditions, points = [*listed(given), *listed(assume)], listed(at)
+    own = OwnSymbols.found_in([claim, conditions, points])
+    if isinstance(claim, BooleanAtom):
+        method = f"SymPy evaluated it to {claim} as it was built, with its symbols' assumptions."
+        return Verdict("proved" if claim else "refuted", method, str(claim))
     scope = scope_for([claim, *conditions, *points], setup)
     statement = Statement(
         relations([claim], scope),
@@ -56,13 +64,16 @@ def verify(
         points_of(points, scope),
         scope.divisors,
     )
-    return decided(statement, scope, setup, timeout, claim)
+    return decided(statement, scope, setup, timeout, claim, own)
 
 
 def listed(claims: Claims) -> list[Claim]:
+    """SymPy turns x > 0 into True for a positive x, which leaves nothing to assume."""
     if isinstance(claims, list | tuple | set):
-        return list(claims)
-    return [] if claims is None else [claims]
+        return [part for each in claims for part in listed(each)]
+    if isinstance(claims, sp.And):
+        return list(claims.args)
+    return [] if claims is None or claims is sp.true else [claims]
 
 
 def scope_for(claims: Iterable[Claim], setup: Setup | None) -> Scope:
@@ -82,9 +93,16 @@ def points_of(claims: Sequence[Claim], scope: Scope) -> list[Relation]:
 
 
 def decided(
-    statement: Statement, scope: Scope, setup: Setup | None, timeout: float, claim: Claim
+    statement: Statement,
+    scope: Scope,
+    setup: Setup | None,
+    timeout: float,
+    claim: Claim,
+    own: OwnSymbols,
 ) -> Verdict:
     seconds = _inputs.positive("timeout", timeout, below=1e6)
+    theory = setup.theory if setup else None
+    statement = with_declared_signs(statement, own, theory)
     latest = Verdict("undecided", "Nothing was settled.")
     try:
         for verdict in results_within(seconds, verdicts_on, statement, setup):
@@ -96,7 +114,8 @@ def decided(
         if latest.verdict == "refuted":
             method = "It fails as it was read, but it has a second reading."
             latest = Verdict("undecided", method, reading=latest.reading)
-    return replace(latest, claim=" ".join(str(claim).split()))
+    latest = replace(latest, claim=" ".join(str(claim).split()))
+    return in_own_symbols(latest, statement, own.over(theory.own) if theory else own)
 
 
 def _second_readings(statement: Statement, scope: Scope) -> list[str]:

@@ -94,13 +94,20 @@ def _terms(theory: Theory, formula: sp.Expr, depth: int = 8) -> list[sp.Expr]:
     return terms
 
 
+def _tape_of(theory: Theory) -> Tape:
+    tape = Tape(theory.variables, theory.parameters, theory.definitions)
+    for field in theory.magnitudes:
+        tape.take_magnitude(field)
+    return tape
+
+
 def _potential(
     theory: Theory,
     terms: list[sp.Expr],
     common: set[sp.Expr],
     closed_forms: Callable[..., Array] | None,
 ) -> Potential:
-    tape = Tape(theory.variables, theory.parameters, theory.definitions)
+    tape = _tape_of(theory)
     own = tape.total(tape.jet(term) for term in terms if term not in common)
     shared = tape.total(tape.jet(term) for term in terms if term in common)
     fields = range(1, len(theory.variables))
@@ -147,9 +154,12 @@ def _potential(
     harmless = sum(
         {1 << n % SIGN_BITS for n, each in enumerate(tape.radicands) if each in tape.cusps}
     )
-    return Potential(
-        evaluator, theory.even, closed_forms, radicands, theory.is_even, literals, harmless
+    even = tuple(
+        is_even or field in theory.magnitudes
+        for field, is_even in zip(theory.fields, theory.even, strict=True)
     )
+    is_even = all(even) if theory.magnitudes else theory.is_even
+    return Potential(evaluator, even, closed_forms, radicands, is_even, literals, harmless)
 
 
 def _literal_scales(theory: Theory) -> list[float]:
@@ -171,7 +181,7 @@ def _described(radicand: sp.Expr) -> str:
 @deep_recursion()
 def term_at_fault(theory: Theory, values: Values, T: float, fields: Array) -> str:
     """The first part of the free energy that has no finite value or derivative at a point."""
-    tape = Tape(theory.variables, theory.parameters, theory.definitions)
+    tape = _tape_of(theory)
     tape.jet(theory.formulas[0])
     jets = [list(jet.values()) for jet in tape.parts.values()]
     variables = np.array([T, *np.where(fields == 0, NUDGE * T, fields)])[:, None]
@@ -198,10 +208,11 @@ def field_values(theory: Theory, points: Sequence[Point]) -> Callable[..., Array
 
 def _point_finder(theory: Theory, points: Sequence[Point]) -> Callable[..., Array]:
     evaluate = field_values(theory, points)
+    is_magnitude = np.array([field in theory.magnitudes for field in theory.fields])
 
     def find(values: Values, temperatures: Array) -> Array:
         found = evaluate(values, temperatures)
-        real = np.where(found.imag == 0, found.real, np.nan)
+        real = np.where((found.imag == 0) & ~(is_magnitude & (found.real < 0)), found.real, np.nan)
         return np.where(np.isfinite(found), real, np.inf)
 
     return find

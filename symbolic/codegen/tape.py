@@ -57,6 +57,12 @@ class Tape:
         for n, name in enumerate(variables):
             self._jets[name] = {(): self.variables[n], **({(n,): ONE} if differentiate else {})}
 
+    def take_magnitude(self, variable: sp.Symbol) -> None:
+        """From here on, the variable stands for its absolute value."""
+        signed = self._jets[variable]
+        sign = self._emit(call("unsign", signed[()]))
+        self._jets[variable] = {key: self._emit(sign * value) for key, value in signed.items()}
+
     def jet(self, formula: sp.Expr) -> Jet:
         if formula not in self._jets:
             self._jets[formula] = self._lower(formula)

@@ -133,10 +133,11 @@ class Derivation:
     ) -> Thermodynamics:
         """`shown` changes each side of an equation before it is printed."""
         work, transition, sections = self._work, self.transition, self._sections()
-        if shown:
+        own = work.theory.own
+        for change in filter(None, [own.simplified, shown]):
             sections = [
                 each._replace(
-                    equations=[Relation(shown(a), s, shown(b)) for a, s, b in each.equations]
+                    equations=[Relation(change(a), s, change(b)) for a, s, b in each.equations]
                 )
                 for each in sections
             ]
@@ -148,7 +149,13 @@ class Derivation:
             for k, v in needed.items()
             if k not in work.names or k in transition.symbols.values()
         }
-        write_out = partial(substitute, values=written_out(needed))
+        own_meanings = written_out(
+            {own.restored(name): own.restored(value) for name, value in needed.items()}
+        )
+
+        def write_out(formula: sp.Expr) -> sp.Expr:
+            return substitute(own.restored(formula), own_meanings)
+
         named: dict[str, sp.Expr] = {}
         for left, sign, right in (line for section in sections for line in section.equations):
             if sign == "==" and left.is_Symbol:
@@ -166,7 +173,7 @@ class Derivation:
             symmetric,
             broken,
             **{key: write_out(value) for key, value in self._alphas.items()},
-            named=named,
+            named={name: own.restored(value) for name, value in named.items()},
             _sheet=Sheet(title, sections, style),
             _names=self._names(meanings),
             T_c=full.get("T_c"),
@@ -194,6 +201,7 @@ class Derivation:
             {name: signs.of(name) for name in constants} | dict.fromkeys(theory.fields, 1),
             signs,
             partial(located, "the expansion", scope=scope),
+            theory.own,
         )
 
 
@@ -206,7 +214,7 @@ def _formulas(
 ) -> PhaseFormulas:
     T_min, T_max = map(full.get, _ends(phase))
     return PhaseFormulas(
-        **{key: write_out(value) for key, value in phase.value.items()},
+        **{key: write_out(value) for key, value in (phase.value | phase.unshortened).items()},
         fields={str(name): write_out(value) for name, value in phase.position.items()},
         stationary=tuple(map(write_out, phase.stationary)),
         exists=tuple(map(write_out, phase.exists)),

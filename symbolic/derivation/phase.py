@@ -30,12 +30,16 @@ class PhaseDerivation:
 
     `excess` is 1/cs2 - 3, which equals T (dtheta/dT)/w, if it has a short form. `exists` holds all
     that must be positive, and `conditions` what is left of that to print.
+
+    Beside a minimum with no closed form, `unshortened` holds p = -F and w = -T dF/dT. Only in that
+    form is the partial derivative of p in T the total one, since F is stationary.
     """
 
     def __init__(self, work: Work, mark: str) -> None:
         self._work, self.mark, self._theory = work, mark, work.theory
         self.symbol = {key: work.name(name.format(mark)) for key, name in SYMBOL_NAMES.items()}
         self.value: dict[str, sp.Expr] = {}
+        self.unshortened: dict[str, sp.Expr] = {}
         self.shown: list[Relation] = []
         self.position: dict[sp.Symbol, sp.Expr] = {}
         self.closed: dict[sp.Symbol, sp.Expr] = {}
@@ -152,8 +156,11 @@ class PhaseDerivation:
         work, symbol = self._work, self.symbol
         moving = [name for name, value in self.position.items() if value != 0]
         F_T, F_TT = work.partial(T), work.partial(T, T)
-        self._add("p", p := self.short(self.at(-work.F)), -work.F)
-        self._add("w", w := self.short(self.at(-T * F_T)), -T * F_T)
+        whole = {"p": self.at(-work.F), "w": self.at(-T * F_T)}
+        if any(name not in self.closed for name in self.minima):
+            self.unshortened = whole
+        self._add("p", p := self.short(whole["p"]), -work.F)
+        self._add("w", w := self.short(whole["w"]), -T * F_T)
         self._add("e", self.short(w - p), symbol["w"] - symbol["p"])
         mixed = [work.partial(T, a) for a in moving]
         hessian = [[work.partial(a, b) for b in moving] for a in moving]

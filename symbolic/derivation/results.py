@@ -10,7 +10,8 @@ import sympy as sp
 from ...numeric.errors import InputError
 from ..language.limits import deep_recursion
 from ..language.names import suggestion
-from ..language.parser import Relation
+from ..language.own_symbols import OwnSymbols
+from ..language.parser import Formula, Relation
 from ..language.typed_order import TypedOrder
 from ..language.vocabulary import T
 from ..printing.sheet import Section, Sheet
@@ -23,9 +24,11 @@ class PhaseFormulas:
     """One phase, in T and the parameters. Derivatives are total, along the minimum.
 
     `fields` holds each field's closed form. A field that has none appears as a symbol such as
-    `phi_b`, which the expressions in `stationary` fix by vanishing. The phase exists where all
-    the expressions in `exists` are positive, which is from `T_min` to `T_max`. Those are None where
-    the phase has no such end, or the end no closed form.
+    `phi_b`, which the expressions in `stationary` fix by vanishing. `p` may be differentiated once
+    with that symbol held fixed; nothing else may, since the minimum moves.
+
+    The phase exists where all the expressions in `exists` are positive, which is from `T_min` to
+    `T_max`. Those are None where the phase has no such end, or the end no closed form.
     """
 
     p: sp.Expr
@@ -49,12 +52,13 @@ class Names:
     implicit: frozenset[sp.Symbol]
     signs: Mapping[sp.Symbol, int]
     sample: Signs
-    read: Callable[[str], sp.Expr]
+    read: Callable[[Formula], sp.Expr]
+    own: OwnSymbols
 
 
 @dataclass(frozen=True, repr=False)
 class Thermodynamics:
-    """Every attribute is written out in full. `named` holds the short forms, as printed.
+    """Every attribute is written out in full, in `model.symbols`. `named` holds the short forms.
 
     `T_c` is None if it has no closed form; `T_c_condition` then vanishes at that temperature.
     `critical_fields` holds the fields there, under names such as `phi_c`. The closed forms of the
@@ -78,12 +82,13 @@ class Thermodynamics:
     assumptions: tuple[sp.Expr, ...] = ()
 
     @deep_recursion()
-    def expand(self, quantity: str, small: str = "1/T", order: int = 2) -> Series:
+    def expand(self, quantity: Formula, small: Formula = "1/T", order: int = 2) -> Series:
         """A printed name, or a formula in them, as a series in a parameter or in "1/T".
 
         It holds the leading term and those up to `order` powers beyond it.
         """
         names = self._names
+        OwnSymbols.found_in([quantity, small])  # Refuses two symbols of one name.
         formula, variable = names.read(quantity), names.read(small)
         known = {*names.meanings, *names.signs, *names.implicit, T}
         for name in sorted((formula.free_symbols | variable.free_symbols) - known, key=str):
@@ -106,7 +111,8 @@ class Thermodynamics:
         typed.note([*terms, rest])
         line = Relation(formula, "==", sp.Add(*terms, rest))
         style = replace(self._sheet.style, typed=typed)
-        return Series(sp.Add(*terms), Sheet(self._sheet.title, [Section("", "", [line])], style))
+        sheet = Sheet(self._sheet.title, [Section("", "", [line])], style)
+        return Series(names.own.restored(sp.Add(*terms)), sheet)
 
     def latex(self, document: bool = False) -> str:
         """The derivation, to paste into a paper or as a whole `document`."""

@@ -75,7 +75,7 @@ class Signs:
         if not self.is_constant(factor):
             return 0
         value = self.number(factor)
-        sign = (value > 0) - (value < 0)
+        sign = self._theory.own.sign(factor) or (value > 0) - (value < 0)
         if sign and factor.free_symbols and -factor not in self.assumed:
             self.assumed[factor] = sign
         return sign

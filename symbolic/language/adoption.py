@@ -13,13 +13,15 @@ from . import functions, keys
 from .folded import Folded
 from .limits import substitute
 from .spectral import EIGENVALUE, EigenSum
-from .vocabulary import SYMPY_FUNCTIONS
+from .vocabulary import FUNCTIONS, SYMPY_FUNCTIONS
 
 _REWRITTEN = {
     sp.re: functions.re,
     sp.Heaviside: lambda *arguments: functions.step(arguments[0]),
-    sp.coth: lambda x: sp.cosh(x) / sp.sinh(x),
-    sp.sech: lambda x: 1 / sp.cosh(x),
+    **{
+        getattr(sp, name): FUNCTIONS[name].make
+        for name in ("coth", "sech", "csch", "cot", "sec", "csc", "sign", "factorial")
+    },
 }
 
 

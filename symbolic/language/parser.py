@@ -78,7 +78,10 @@ def parse_relations(claim: object, scope: Scope | None = None) -> list[Relation]
     if isinstance(claim, sp.Rel):
         return [Relation(adopted_side(claim.lhs), claim.rel_op, adopted_side(claim.rhs))]
     if not isinstance(claim, str):
-        raise InputError(f"{claim!r} is not a relation. Write one as text, such as 'x^2 >= 0'.")
+        raise InputError(
+            f"{claim!r} is not a relation. Write one as text, such as 'x^2 >= 0', or as "
+            "sympy.Eq(a, b, evaluate=False); Python's a == b only compares the two forms."
+        )
     passage = Passage(claim)
     reader = Reader(passage, scope or claim_scope([claim]))
     parts = reader.read()

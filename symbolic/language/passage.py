@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-import warnings
 from typing import NoReturn
 
-from ...numeric.errors import InputError, PseudotraceWarning
+from ...numeric.errors import InputError
+from ..warning import warn
 from .limits import MOST_CHARACTERS
 
 _LATEX = re.compile(r"\\[A-Za-z,;!{]|[_^]\s*\{")
@@ -48,7 +48,7 @@ class Passage:
 
     def warn_of_doubts(self) -> None:
         for message, place in list(self.doubts.items())[:_MOST_WARNINGS]:
-            warnings.warn(self._pointing(place, message), PseudotraceWarning, stacklevel=4)
+            warn(self._pointing(place, message))
 
     def quoted(self, start: int, end: int) -> str:
         text = self.text[start : min(end, start + 41)]

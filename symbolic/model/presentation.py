@@ -7,13 +7,14 @@ from collections.abc import Iterable, Mapping
 import sympy as sp
 
 from ..language.parser import Relation
-from ..printing.latex import Style
+from ..printing.latex import Style, own_looks
 from .theory import Theory
 
 
 def style_of(theory: Theory, overrides: Mapping[str, str]) -> Style:
     names = (*theory.variables, *theory.parameters, *theory.as_written.definitions)
-    return Style(overrides, theory.fields).within(theory.scope).distinguishing(map(str, names))
+    style = Style({**own_looks(theory.own), **overrides}, theory.fields)
+    return style.within(theory.scope).distinguishing(map(str, names))
 
 
 def model_equations(theory: Theory, heads: Iterable[sp.Symbol]) -> list[Relation]:

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
 
-from ...numeric.errors import InputError, PseudotraceWarning
+from ...numeric.errors import InputError
 from ..language.keys import Key, read_key
 from ..language.left_side import left_side
+from ..language.own_symbols import OwnSymbols
 from ..language.parser import Formula, read, texts_in
 from ..language.passage import Passage
 from ..language.rules import rules_of, without_rules
 from ..language.scope import Declared, Role, Scope
 from ..language.vocabulary import T
 from ..printing.latex import Style
+from ..warning import warn
 from .theory import Point, Theory
 from .unfolding import Unfolder, Written, in_order_of_use
 
@@ -183,7 +184,8 @@ def located(where: str, formula: Formula, scope: Scope) -> sp.Expr:
 def read_theory(
     formulas: Mapping[str, Formula],
     declared: Declarations,
-    phases: Sequence[Sequence[Formula]] | None = None,
+    phases: Sequence[Sequence[Formula]] | None,
+    own: OwnSymbols,
 ) -> Theory:
     """`phases` holds the value of each field, for the symmetric and the broken phase."""
     written, scope = read_written(formulas, declared)
@@ -212,6 +214,7 @@ def read_theory(
         (point(phases[0]), point(phases[1])) if phases else None,
         None if is_plain else written,
         scope,
+        own,
     )
     _check_citations(theory)
     return theory
@@ -233,11 +236,9 @@ def _check_sign(where: str, formula: Formula, is_free_energy: bool) -> None:
             f"The left side of {where} is a square. Take the root, and choose its sign."
         )
     if name.split("_")[0] in (("p", "P") if is_free_energy else ("V", "F", "f", "U", "Omega")):
-        warnings.warn(
+        warn(
             f"The right side of {name} is taken as {where}. The pressure is minus the free energy, "
-            "so check its sign; to confirm it, leave the left side out.",
-            PseudotraceWarning,
-            stacklevel=2,
+            "so check its sign; to confirm it, leave the left side out."
         )
 
 

@@ -10,6 +10,7 @@ import sympy as sp
 
 from ...numeric.errors import InputError
 from ..language.limits import DEEPEST_TREE, MOST_NODES, Measure, substitute
+from ..language.own_symbols import OwnSymbols
 from ..language.scope import Scope
 from ..language.spectral import EigenSum
 from ..language.vocabulary import T
@@ -24,9 +25,9 @@ class Theory:
     """Either `fields` with one formula, the free energy, or two pressures (symmetric, broken).
 
     Formulas keep their definitions by name, and hold no lists or calls; if any were typed,
-    `written` keeps them. Symbols carry no assumptions. `scope` says how text about the model is
-    read. `phases` holds the field values that the user named for the symmetric and the broken
-    phase.
+    `written` keeps them. Symbols carry no assumptions; `own` holds the caller's. `scope` says how
+    text about the model is read. `phases` holds the field values that the user named for the
+    symmetric and the broken phase.
     """
 
     formulas: tuple[sp.Expr, ...]
@@ -35,6 +36,7 @@ class Theory:
     phases: tuple[Point, Point] | None = None
     written: Written | None = None
     scope: Scope = field(default_factory=Scope)
+    own: OwnSymbols = field(default_factory=OwnSymbols)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "definitions", in_order_of_use(self.definitions, {}))
@@ -80,6 +82,17 @@ class Theory:
             bool(self.fields)
             and self._parity(self.formulas[0], dict.fromkeys(self.fields, -1)) == 1
         )
+
+    @cached_property
+    def magnitudes(self) -> tuple[sp.Symbol, ...]:
+        """The fields that stand for their absolute values, although the formula does not show it.
+
+        For a field declared positive, SymPy has turned |phi|^3 into phi^3. At negative phi that
+        formula is not the caller's, and may have a deeper minimum.
+        """
+        signs = self.own.declared_signs()
+        fields = zip(self.fields, self.even, strict=True)
+        return tuple(name for name, even in fields if ">" in signs.get(name, "") and not even)
 
     def _parity(self, node: sp.Expr, known: dict[sp.Expr, int]) -> int:
         """1 for even, -1 for odd and 0 for neither."""
@@ -140,6 +153,9 @@ class Theory:
             seen.add(name)
         if len(self.fields) > MOST_FIELDS:
             raise InputError(f"A model may have {MOST_FIELDS} fields. Fix the others at a value.")
+        for name, sign in self.own.declared_signs().items():
+            if name in self.fields and "<" in sign:
+                raise InputError(f"The field {name} is declared negative. Declare it real instead.")
         used = self.symbols_in(self.formulas)
         if missing := [name for name in self.variables if name not in used]:
             role = "temperature" if missing[0] == T else "field"

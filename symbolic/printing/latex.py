@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,11 +12,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from ...numeric.errors import InputError
 from ..language.names import read as read_name
+from ..language.own_symbols import OwnSymbols
 from ..language.scope import Scope
 from ..language.typed_order import TypedOrder
 from ..language.vocabulary import VARIANTS
-from .escaping import GREEK_COMMANDS, escape
+from .escaping import GREEK_COMMANDS, checked_symbol, escape
 from .ordering import Ordering
 
 CONVENTIONS = {
@@ -134,6 +137,16 @@ class Style:
 
     def symbol(self, name: str) -> str:
         return self.symbols.get(name) or CONVENTIONS.get(name) or _from_spelling(name)
+
+
+def own_looks(own: OwnSymbols) -> dict[str, str]:
+    """The LaTeX of each symbol that the caller named in LaTeX, if it is a plain symbol."""
+    looks = {}
+    for plain, symbol in own.by_plain.items():
+        if re.search(r"[\\{^]|^var|[Ll]amda", symbol.name):
+            with suppress(InputError):
+                looks[plain.name] = checked_symbol(plain.name, sp.latex(symbol))
+    return looks
 
 
 def _marked(stem: str, mark: str) -> str:

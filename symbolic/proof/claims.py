@@ -21,7 +21,8 @@ class Verdict:
     """`verdict` is "proved", "refuted", "supported" or "undecided"; `method` says on what grounds.
 
     A supported claim held at `points` points to `digits` digits, which is no proof. `reading` says
-    which names were taken as constants and which as functions, and at what point.
+    which names were taken as constants and which as functions, and at what point. `substitutions`
+    holds the numbers of the `counterexample` by the caller's symbols, ready for SymPy's `subs`.
     """
 
     verdict: str
@@ -31,9 +32,13 @@ class Verdict:
     points: int | None = None
     digits: int | None = None
     reading: str = ""
+    substitutions: Mapping[sp.Symbol, sp.Expr] | None = field(
+        default=None, repr=False, compare=False
+    )
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        entries = asdict(replace(self, substitutions=None))
+        return {key: value for key, value in entries.items() if key != "substitutions"}
 
     def __bool__(self) -> bool:
         """True only if proved, so that `assert pt.verify(...)` cannot pass on less."""

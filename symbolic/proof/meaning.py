@@ -30,6 +30,7 @@ def prepared(problem: Problem) -> Problem:
 
 class Meaning:
     def __init__(self, statement: Statement, model: ModelNames) -> None:
+        statement = statement._replace(conditions=[*statement.conditions, *statement.signs])
         self._statement, self._model = statement, model
         self._roles = Roles(statement, model)
         evaluation = Evaluation(self._roles, model, statement.conditions)

@@ -22,7 +22,8 @@ _WELL_KNOWN = {name.lower() for name in sp.functions.__all__} | {"ceil", "round"
 class Statement(NamedTuple):
     """`points` hold after differentiating, whatever their form. `divisors` must not vanish.
 
-    `lemmas` are known to follow. `context` holds further relations that share the names.
+    `lemmas` are known to follow. `context` holds further relations that share the names. `signs`
+    are the inequalities that the caller's symbols were declared with.
     """
 
     claims: Sequence[Relation]
@@ -31,6 +32,7 @@ class Statement(NamedTuple):
     divisors: Sequence[sp.Expr] = ()
     lemmas: Sequence[Relation] = ()
     context: Sequence[Relation] = ()
+    signs: Sequence[Relation] = ()
 
     @property
     def relations(self) -> list[Relation]:
