@@ -120,16 +120,18 @@ def phases(
     """Each phase's free energy "F" or squared sound speed "cs2" around the transition."""
     _inputs.one_of("quantity", quantity, ("F", "cs2"))
     found = model.phases(T_n)
-    ax = axes(ax)
     both = coexistence_of(found)
+    if quantity == "cs2" and both.lack_radiation:
+        raise InputError("Without its term in T^4 this formula has no sound speed. Add that term.")
+    ax = axes(ax)
     marks = {"$T_n$": found.T_n, "$T_c$": found.T_c}
     low, high = 0.8 * min(found.T_n, found.T_c or np.inf), 1.15 * max(found.T_n, found.T_c or 0)
     for number, side in enumerate(("symmetric", "broken")):
         phase = getattr(both, side)
         share = np.sin(np.linspace(0, np.pi / 2, 300)) ** 2
         T = max(low, phase.low) + share * (min(high, phase.high) - max(low, phase.low))
-        p, cs2 = phase.curves(T)
-        ax.plot(T, cs2 if quantity == "cs2" else -p / T**4, **look(number), label=side)
+        state = phase.states(T)
+        ax.plot(T, state.cs2 if quantity == "cs2" else -state.p / T**4, **look(number), label=side)
     for name, T in marks.items():
         if T is not None:
             ax.axvline(T, color="0.6", linewidth=0.7, zorder=1)

@@ -23,13 +23,12 @@ def phases(
 ) -> None:
     """Show the phases, their ranges and the critical temperature."""
     from .. import plots
+    from .._phases.ranges import coexistence_of
 
     chosen = o.model_from(model, settings)
     result = chosen.phases(T_n)
-    draw(
-        plot,
-        *(partial(plots.phases, chosen, quantity, T_n=result.T_n) for quantity in ("F", "cs2")),
-    )
+    quantities = ["F"] if coexistence_of(result).lack_radiation else ["F", "cs2"]
+    draw(plot, *(partial(plots.phases, chosen, each, T_n=result.T_n) for each in quantities))
     show(report_of(result), result.to_dict(), as_json, as_latex)
 
 

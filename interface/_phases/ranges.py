@@ -66,14 +66,20 @@ class Phases(Reported):
         crossing = (
             f"T_c = {self.T_c:.10g}" if self.T_c else "no critical temperature for these phases"
         )
+        if self._coexistence.lack_radiation:
+            crossing += " (no fluid without a term in T^4)"
         header = ("phase", f"at T = {self.T_n:.9g}", "lowest T", "highest T")
         return Report(f"{self._title}: {crossing}", header, rows)
 
 
 def _coexisting(setup: Setup, T_n: Given | None) -> PhasePair:
     pair = setup.pair(np.array([_temperature(setup, T_n)]))
-    if pair.status[0] not in COEXISTING:
-        raise no_transition(setup, pair, Status(pair.status[0]))
+    status = Status(pair.status[0])
+    # Where a phase lies, and which is the deeper, does not depend on the radiation.
+    if status == Status.UNPHYSICAL_PHASE and setup.coexistence(pair.T_n.item()).lack_radiation:
+        return pair
+    if status not in COEXISTING:
+        raise no_transition(setup, pair, status)
     return pair
 
 

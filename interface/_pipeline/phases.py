@@ -11,6 +11,7 @@ from ..numeric.errors import NoTransition
 from ..numeric.hydro.transitions import ConstantSoundSpeeds, ExactTransitions
 from ..numeric.status import COMPLETED, Status
 from ..numeric.thermo.coexistence import Coexistence
+from ..numeric.thermo.evaluation import NUDGE
 from ..numeric.thermo.followed import SPAN
 from ..numeric.thermo.phases import PhasePair
 from ..numeric.thermo.traces import Traces
@@ -97,7 +98,7 @@ def _where_both_exist(setup: Setup, T_n: float) -> str:
     if T is None:
         return "No temperature with two phases was found; check the formula and the parameters."
     pair = setup.pair(np.array([T]))
-    if pair.status[0] not in COEXISTING:
+    if pair.status[0] == Status.AMBIGUOUS_PHASES:
         return f"Try T_n = {T:.6g}, where there are several."
     both = Coexistence(pair)
     T_c = both.T_c
@@ -111,7 +112,9 @@ def _unphysical(pair: PhasePair) -> str:
     side = "broken" if pair.symmetric.start.is_fluid[0] else "symmetric"
     phase, T = getattr(pair, side), pair.T_n
     state = phase.start
-    fault = f"enthalpy w = {state.w[0] + 0:.6g}" if state.w[0] <= 0 else f"cs2 = {state.cs2[0]:.6g}"
+    # A field at zero is evaluated a hair away from it, which leaves a trace of enthalpy.
+    w = 0.0 if abs(state.w[0]) < NUDGE * T[0] ** 4 else state.w[0]
+    fault = f"enthalpy w = {w:.6g}" if w <= 0 else f"cs2 = {state.cs2[0]:.6g}"
     advice = why_no_fluid(Traces.following(phase, T, SPAN * T), float(T[0]))
     return f"the {side} phase has {fault}, but a plasma needs w > 0 and 0 < cs2 < 1. {advice}"
 

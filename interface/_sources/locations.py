@@ -21,7 +21,10 @@ from .formulas import Formulas
 _HAS_BOTH = (Status.OK, Status.ABOVE_CRITICAL, Status.UNPHYSICAL_PHASE)
 _SAMPLES = 2000
 _GUESSED = "Not every parameter has a value, so the phases were identified at sample values."
-
+_NO_FLUIDS = (
+    "At the model's values the phases are no fluids, so sound speeds and strengths mean nothing "
+    "there. The usual cause is a missing term in T^4."
+)
 
 _KEPT_SAMPLES = 40
 _Found = tuple[list[Location], list[Sample]]
@@ -46,10 +49,12 @@ def placement(source: Formulas, values: Mapping[str, float], T_n: float | None) 
         found = _at(source, *drawn, by_history=False) or _at(source, *drawn)
         remark = "" if complete else _GUESSED
     places, samples = found or (_by_symmetry(theory), [])
+    if complete and samples and not samples[0].are_fluids:
+        remark = _NO_FLUIDS
     if theory.phases:
         named = zip(theory.phases, places, strict=True)
         places = [point if is_stationary(theory, point) else other for point, other in named]
-        remark = ""
+        remark = "" if remark == _GUESSED else remark
     return Placement(places, remark, samples)
 
 
@@ -86,7 +91,11 @@ def _at(source: Formulas, values: Values, T: Array, by_history: bool = True) -> 
     def sample(n: int) -> Sample:
         numbers = (float(column[valid[n]]) for column in columns)
         names = (theory.variables[0], *theory.parameters)
-        return Sample(dict(zip(names, numbers, strict=True)), [side[n].tolist() for side in fields])
+        return Sample(
+            dict(zip(names, numbers, strict=True)),
+            [side[n].tolist() for side in fields],
+            are_fluids=pair.status[valid[n]] != Status.UNPHYSICAL_PHASE,
+        )
 
     if not theory.fields:
         return [], [sample(0)]

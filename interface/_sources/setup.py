@@ -162,7 +162,7 @@ class Setup:
         from .locations import placement
 
         T_n = self.T_n() if "T_n" in self.defaults else None
-        source = self.formulas("derive")
+        source = self.formulas("derive").compiled
         # The results hold under the caller's assumptions, whatever the values are.
         contradicted = source.theory.own.contradicted_by(self.values)
         values = {name: value for name, value in self._floats.items() if name not in contradicted}

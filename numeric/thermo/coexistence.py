@@ -1,10 +1,11 @@
-"""Where the two phases of one transition exist as fluids, and where their pressures cross."""
+"""Where the two phases of one transition exist, and where their pressures cross."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..arrays import quiet
+from ..status import Status
 from .critical import critical_temperature, pressure_lead
 from .followed import FollowedPhase
 from .phases import PhasePair
@@ -15,12 +16,17 @@ class Coexistence:
     """Both phases of a pair that has one point. They coexist from T = `low` to `high`.
 
     `T_c` is the crossing next to T_n below which the broken phase is the deeper, or None.
+
+    Phases that are fluids at T_n count only as far as they stay so. Others count as far as their
+    minima exist. They `lack_radiation` if one is no fluid at any higher temperature either.
     """
 
     def __init__(self, pair: PhasePair) -> None:
         self.T_n = float(pair.T_n[0])
-        self.symmetric = FollowedPhase(pair.symmetric)
-        self.broken = FollowedPhase(pair.broken, reference=pair.symmetric.start)
+        are_fluids = pair.status[0] != Status.UNPHYSICAL_PHASE
+        follow = FollowedPhase.as_fluid if are_fluids else FollowedPhase.as_minimum
+        self.symmetric, self.broken = phases = follow(pair.symmetric), follow(pair.broken)
+        self.lack_radiation = not all(each.is_fluid_above(self.T_n) for each in phases)
         self.low = max(self.symmetric.low, self.broken.low)
         self.high = min(self.symmetric.high, self.broken.high)
         self.T_c = self._crossing(pair)

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, quiet
-from .equation_of_state import EquationOfState, state
-from .following import Track
+from ..arrays import Array, length, quiet
+from ..records import put, take
+from .following import Nodes, Track
+from .kinks import Kink
+from .minimisation import EXACT
 from .panels import Chain, PanelStore
-from .phase_state import PhaseState
+from .phase_state import PhaseState, absent_phase
+from .traces import Traces
 
 # A phase is followed for this factor in T, both ways.
 SPAN = 1e4
@@ -21,36 +25,89 @@ _SLOW_SOUND, _SOFT, _FIELD_GONE = 0.2, 1e-3, 1e-2
 # T dw/dT, which diverges at a spinodal, has grown by less than the third.
 _NO_ENTHALPY, _NO_SOUND, _DIVERGING = 1e-6, 1e-4, 300
 _LUMINAL_CS2 = 0.99
+# At a spinodal T dphi/dT diverges too, and so exceeds the fields by this factor.
+_RUNNING_AWAY = 100
 
 
+@dataclass(frozen=True)
 class FollowedPhase:
-    """The first point of a track, from T = `low` to `high`.
+    """The first point of a track, from T = `low` to `high`. It starts at the `fields`.
 
-    `cold_end` and `hot_end` say why the phase stops there, or are None if it goes on. Phases that
-    share a `reference` state have pressures that can be compared to the last digit.
+    `cold_end` and `hot_end` say why the phase stops there, or are None if it goes on.
     """
 
-    @quiet
-    def __init__(self, track: Track, reference: PhaseState | None = None) -> None:
-        self._reference = track.start if reference is None else reference
-        self.T_start = float(track.T[0])
-        self.fields: list[float] = (track.start.fields[0] + 0).tolist()
-        store = PanelStore()
-        cold, hot = (Chain(store, track, direction, self._reference) for direction in (-1, 1))
-        for chain in (cold, hot):
-            chain.grow(np.zeros(1, int), np.array([math.log(SPAN)]))
-        low, high = float(cold.x[0]), float(hot.x[0])
-        first = int(hot.first[0] if high > 0 else cold.first[0]), int(cold.first[0])
-        self.equation_of_state = EquationOfState(1 / 3, 0.0, low, high, *first, store.flat.tolist())
-        self.low, self.high = self.T_start * math.exp(low), self.T_start * math.exp(high)
-        self.kinks = [kink for chain in (cold, hot) for kink in chain.kinks_of(0)]
-        self.cold_end, self.hot_end = _ending(cold), _ending(hot)
+    fields: list[float]
+    trace: Traces
+    cold_end: str | None
+    hot_end: str | None
+    kinks: list[Kink]
 
-    def curves(self, T: Array) -> tuple[Array, Array]:
-        """The pressure and the squared sound speed, at temperatures from `low` to `high`."""
-        states = [state(self.equation_of_state, x) for x in np.log(T / self.T_start).tolist()]
-        rise, _, _, cs2 = np.transpose(states)
-        return self._reference.p[0] + self._reference.w[0] * rise, cs2
+    @classmethod
+    @quiet
+    def as_fluid(cls, track: Track, reach: tuple[float, float] = (SPAN, SPAN)) -> FollowedPhase:
+        """As far as the solver's panels go, and at most by the factors `reach`, down and up."""
+        cold, hot = (Chain(PanelStore(), track, direction, track.start) for direction in (-1, 1))
+        edges = [(0.0, track.start.fields[0])]
+        for chain, factor in zip((cold, hot), reach, strict=True):
+            edges += _panel_edges(chain, math.log(factor))
+        x, fields = map(np.array, zip(*edges, strict=True))
+        T, owner = track.T[0] * np.exp(x), np.zeros(len(x), int)
+        states = track.at(owner, T, fields, EXACT)
+        nodes, ends = take(Nodes(owner, T), states.exists), np.array([cold.ended, hot.ended])
+        trace = Traces.of(track.at, owner[:1], nodes, take(states, states.exists), ends)
+        kinks = [*cold.kinks_of(0), *hot.kinks_of(0)]
+        return cls((fields[0] + 0).tolist(), trace, _ending(cold), _ending(hot), kinks)
+
+    @classmethod
+    @quiet
+    def as_minimum(cls, track: Track) -> FollowedPhase:
+        """As far as the minimum exists, whether or not it is a fluid."""
+        trace, start = Traces.following(track, track.T / SPAN, track.T * SPAN), track.start
+        cold_end, hot_end = (
+            _ending_of_minimum(start, last) if has_end[0] else None
+            for last, has_end in (
+                (trace.coldest, trace.extent.has_cold_end),
+                (trace.hottest, trace.extent.has_hot_end),
+            )
+        )
+        return cls((start.fields[0] + 0).tolist(), trace, cold_end, hot_end, [])
+
+    @property
+    def low(self) -> float:
+        return self.trace.low.item()
+
+    @property
+    def high(self) -> float:
+        return self.trace.high.item()
+
+    def is_fluid_above(self, T: float) -> bool:
+        """Whether it is a fluid anywhere from this temperature up."""
+        return bool(self.trace.states.is_fluid[self.trace.nodes.T >= T].any())
+
+    @quiet
+    def states(self, T: Array) -> PhaseState:
+        """At each temperature, from the formula itself. It is absent beyond `low` and `high`."""
+        found = absent_phase(len(T), len(self.fields))
+        inside = np.flatnonzero((self.low <= T) & (self.high >= T))
+        put(found, inside, self.trace[np.zeros(len(inside), int)].at(T[inside]))
+        # Across a kink the fields jump, and only a guess from the proper side leads to them.
+        following = np.searchsorted(self.trace.nodes.T, T)
+        for node in (following, np.maximum(following - 1, 0)):
+            if len(lost := inside[~found.exists[inside]]):
+                guess = self.trace.states.fields[node[lost]]
+                put(
+                    found, lost, self.trace.minimum(np.zeros(len(lost), int), T[lost], guess, EXACT)
+                )
+        return found
+
+
+def _panel_edges(chain: Chain, reach: float) -> list[tuple[float, Array]]:
+    """Grow a chain of one point to |x| = `reach`, and give x and the fields after each panel."""
+    edges = {}
+    while chain.can_grow[0] and abs(chain.x[0]) < reach:
+        chain.grow(np.zeros(1, int), np.array([reach]), trials=1)
+        edges[chain.x.item()] = chain.fields[0].copy()
+    return [edge for edge in edges.items() if edge[0]]
 
 
 def _ending(chain: Chain) -> str | None:
@@ -64,7 +121,18 @@ def _ending(chain: Chain) -> str | None:
         return "no_fluid"
     if cs2 < _SLOW_SOUND * start.cs2[0]:
         return "spinodal"
-    if chain.stiffness[0] < _SOFT * start.stiffness[0]:
-        vanished = abs(chain.fields[0]) < _FIELD_GONE * abs(start.fields[0])
+    return _smooth_ending(start, chain.fields[0], chain.stiffness[0])
+
+
+def _ending_of_minimum(start: PhaseState, last: PhaseState) -> str:
+    ending = _smooth_ending(start, last.fields[0], last.stiffness[0])
+    runs_away = length(last.drift)[0] > _RUNNING_AWAY * length(last.fields)[0] > 0
+    return "spinodal" if runs_away and ending != "merge" else ending
+
+
+def _smooth_ending(start: PhaseState, fields: Array, stiffness: float) -> str:
+    """For a phase whose fields come to rest at its end."""
+    if stiffness < _SOFT * start.stiffness[0]:
+        vanished = abs(fields) < _FIELD_GONE * abs(start.fields[0])
         return "merge" if vanished.any() else "instability"
     return "not_smooth"

@@ -38,6 +38,13 @@ class PhasePair:
         return self.find_vacuum_energy()
 
     @property
+    def status_of_minima(self) -> Array:
+        """The `status` if it did not matter whether the phases are fluids."""
+        is_above = _is_above_critical(self.symmetric.start, self.broken.start)
+        by_depth = np.where(is_above, Status.ABOVE_CRITICAL, Status.OK)
+        return np.where(self.status == Status.UNPHYSICAL_PHASE, by_depth, self.status)
+
+    @property
     def T_n(self) -> Array:
         return self.symmetric.T
 
@@ -52,9 +59,13 @@ def _status(symmetric: PhaseState, broken: PhaseState) -> Array:
     faults = {
         Status.MISSING_PHASE: ~(symmetric.exists & broken.exists & np.isfinite(lead)),
         Status.UNPHYSICAL_PHASE: ~(symmetric.is_fluid & broken.is_fluid),
-        Status.ABOVE_CRITICAL: lead < -pressure_rounding(symmetric, broken),
+        Status.ABOVE_CRITICAL: _is_above_critical(symmetric, broken),
     }
     return np.select(list(faults.values()), list(faults), Status.OK)
+
+
+def _is_above_critical(symmetric: PhaseState, broken: PhaseState) -> Array:
+    return broken.own_p - symmetric.own_p < -pressure_rounding(symmetric, broken)
 
 
 def _pair_of_minima(

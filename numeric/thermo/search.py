@@ -29,19 +29,28 @@ def transition_temperature(
 ) -> float | None:
     """A temperature with two phases whose pressures cross, if possible below the crossing.
 
-    Failing that, one with more than two minima, among which the user must choose; or any with two.
+    Two fluids come first, and then two minima of a formula that lacks its radiation. Failing that,
+    it is one with more than two minima, among which the user must choose; or any with two fluids.
     A caller that needs the `Coexistence` too can make it in `coexistence_at`, and keep it.
     """
-    crowded, tried = None, list[float]()
+
+    def both_at(T: float) -> Coexistence:
+        return coexistence_at(T) if coexistence_at else Coexistence(pair_at(np.array([T])))
+
+    crowded, tried, no_fluids = None, list[float](), list[float]()
     for grid in grids:
-        status = pair_at(grid).status
-        for T in _candidates(grid, status)[: _MOST_CANDIDATES - len(tried)]:
-            both = coexistence_at(T) if coexistence_at else Coexistence(pair_at(np.array([T])))
-            if both.T_c:
+        pair = pair_at(grid)
+        fluids = _candidates(grid, pair.status)
+        for T in fluids[: _MOST_CANDIDATES - len(tried)]:
+            if both_at(T).T_c:
                 return T
             tried.append(T)
-        if crowded is None and (status == Status.AMBIGUOUS_PHASES).any():
-            crowded = float(grid[status == Status.AMBIGUOUS_PHASES].max())
+        no_fluids += [T for T in _candidates(grid, pair.status_of_minima) if T not in fluids]
+        if crowded is None and (pair.status == Status.AMBIGUOUS_PHASES).any():
+            crowded = float(grid[pair.status == Status.AMBIGUOUS_PHASES].max())
+    for T in no_fluids[:_MOST_CANDIDATES]:
+        if (both := both_at(T)).lack_radiation and both.T_c:
+            return T
     return crowded or next(iter(tried), None)
 
 

@@ -24,6 +24,8 @@ from .transition import Transition, TransitionDerivation
 from .work import FEW_LINES, Work
 
 _TITLES = {"s": "symmetric", "b": "broken"}
+_STRENGTHS = ("alpha_bar", "alpha_theta", "alpha_p", "alpha_e")
+_NO_ENTHALPY = "a phase has no sound speed without the term in T^4"
 ZERO = sp.S.Zero
 
 
@@ -51,6 +53,18 @@ class Derivation:
         """Under which the closed forms of the transition hold."""
         margins = (Relation(each, ">", ZERO) for each in self.transition.margins)
         return [*self._work.signs.relations(), *margins]
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """Each name that has no formula, with the reason."""
+        names = [
+            name.format(phase.mark)
+            for phase in self._phases
+            for key, name in SYMBOL_NAMES.items()
+            if key not in phase.value
+        ]
+        names += [name for name in _STRENGTHS if name not in self._alphas]
+        return dict.fromkeys(names, _NO_ENTHALPY) | self.transition.left_out
 
     def _sections(self) -> list[Section]:
         work, theory, transition = self._work, self._work.theory, self.transition
@@ -82,7 +96,8 @@ class Derivation:
             lines = [Relation(each, ">", ZERO) for each in phase.conditions]
             title = f"Where the {_TITLES[phase.mark]} phase exists"
             sections.append(Section(title, text, [*lines, *transition.lines(ends)]))
-        return [each for each in sections if each.equations or each.title == "Transition"]
+        kept = [each for each in sections if each.equations or each.title == "Transition"]
+        return [*kept, *_left_out_section(self.left_out)]
 
     def _phase_section(self, phase: PhaseDerivation, remark: str) -> Section:
         work = self._work
@@ -90,7 +105,7 @@ class Derivation:
         uses_F = work.theory.fields and any(side.has(*work.of_F) for side in sides)
         where = "The free energy and its derivatives are taken at the minimum." if uses_F else ""
         title = f"{_TITLES[phase.mark].title()} phase"
-        return Section(title, " ".join(filter(None, (remark, where))), phase.shown)
+        return Section(title, where, phase.shown, remark)
 
     def _transition_section(self) -> Section:
         transition = self.transition
@@ -172,7 +187,7 @@ class Derivation:
         return Thermodynamics(
             symmetric,
             broken,
-            **{key: write_out(value) for key, value in self._alphas.items()},
+            **dict.fromkeys(_STRENGTHS) | {k: write_out(v) for k, v in self._alphas.items()},
             named={name: own.restored(value) for name, value in named.items()},
             _sheet=Sheet(title, sections, style),
             _names=self._names(meanings),
@@ -182,6 +197,7 @@ class Derivation:
             latent_heat=full.get("latent_heat"),
             surface_tension=full.get("surface_tension"),
             assumptions=tuple(write_out(a if s == ">" else -a) for a, s, _ in self.assumptions),
+            left_out=self.left_out,
         )
 
     def _names(self, meanings: Mapping[sp.Symbol, sp.Expr]) -> Names:
@@ -205,6 +221,14 @@ class Derivation:
         )
 
 
+def _left_out_section(left_out: Mapping[str, str]) -> list[Section]:
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in left_out.items():
+        by_reason.setdefault(reason, []).append(name)
+    text = " ".join(f"{', '.join(names)}: {reason}." for reason, names in by_reason.items())
+    return [Section("Left out", "", [], text)] if text else []
+
+
 def _ends(phase: PhaseDerivation) -> tuple[str, str]:
     return f"T_min_{phase.mark}", f"T_max_{phase.mark}"
 
@@ -212,9 +236,10 @@ def _ends(phase: PhaseDerivation) -> tuple[str, str]:
 def _formulas(
     phase: PhaseDerivation, write_out: Callable[[sp.Expr], sp.Expr], full: Mapping[str, sp.Expr]
 ) -> PhaseFormulas:
+    values = phase.value | phase.unshortened
     T_min, T_max = map(full.get, _ends(phase))
     return PhaseFormulas(
-        **{key: write_out(value) for key, value in (phase.value | phase.unshortened).items()},
+        **dict.fromkeys(SYMBOL_NAMES) | {key: write_out(value) for key, value in values.items()},
         fields={str(name): write_out(value) for name, value in phase.position.items()},
         stationary=tuple(map(write_out, phase.stationary)),
         exists=tuple(map(write_out, phase.exists)),
@@ -227,6 +252,8 @@ def _strengths(
     work: Work, symmetric: PhaseDerivation, broken: PhaseDerivation
 ) -> tuple[dict[str, sp.Expr], list[Relation]]:
     s, b = symmetric.value, broken.value
+    if "cs2" not in s or "cs2" not in b:
+        return {}, []
     minima = (*symmetric.minima, *broken.minima)
     vanishing = [*symmetric.vanishing, *broken.vanishing]
     Dp, Dw, De, Dtheta = (

@@ -72,7 +72,8 @@ class PhaseDerivation:
         self._add("p", tidy(pressure))
         self._add("w", w := tidy(scaled_slope(pressure)))
         self._add("e", tidy(w - self.value["p"]), symbol["w"] - symbol["p"])
-        slope = scaled_slope(w)
+        if (slope := scaled_slope(w)) == w:
+            return  # The energy density does not change with T, so there is no sound speed.
         if fits(rise := tidy(slope - 4 * w), FEW_LINES) and fits(w, FEW_LINES):
             self.excess = factored(tidy(rise / w))
         named = symbol["w"] / (T * sp.Derivative(symbol["w"], T) - symbol["w"])
@@ -109,7 +110,7 @@ class PhaseDerivation:
         if root.is_Pow and root.exp == sp.S.Half:
             return sp.Pow(self._plain_root(root.base), sp.S.Half, evaluate=False)
         radicals = [each for each in root.atoms(sp.Pow) if each.exp == sp.S.Half]
-        outer = max(radicals, key=length, default=None)
+        outer = max(radicals, key=_length_and_form, default=None)
         if outer is None or not fits(root, FEW_LINES):
             return polished(root)
         marker, inner = sp.Dummy(), product_of(outer.base)
@@ -162,6 +163,8 @@ class PhaseDerivation:
         self._add("p", p := self.short(whole["p"]), -work.F)
         self._add("w", w := self.short(whole["w"]), -T * F_T)
         self._add("e", self.short(w - p), symbol["w"] - symbol["p"])
+        if w == 0:
+            return  # Without the term in T^4 there may be no enthalpy, and so no sound speed.
         mixed = [work.partial(T, a) for a in moving]
         hessian = [[work.partial(a, b) for b in moving] for a in moving]
         forces, curvatures = [*map(self.at, mixed)], [[*map(self.at, row)] for row in hessian]
@@ -207,7 +210,7 @@ class PhaseDerivation:
         work, fields = self._work, self._theory.fields
         radicals = set().union(*map(_radicals, self.closed.values()))
         self.exists += sorted(
-            (each.base for each in radicals if work.opened(each).has(T)), key=length
+            (each.base for each in radicals if work.opened(each).has(T)), key=_length_and_form
         )
         hessian = [[self.at(work.partial(a, b)) for b in fields] for a in fields]
         needed = list(self.exists)
@@ -251,6 +254,8 @@ class PhaseDerivation:
     def add_traces(self, broken: PhaseDerivation) -> None:
         p, e, symbol = self.value["p"], self.value["e"], self.symbol
         self._add("trace", trace := self.short(e - 3 * p), symbol["e"] - 3 * symbol["p"])
+        if "cs2" not in broken.value:
+            return
         value = with_excess(trace, p, broken, (*self.minima, *broken.minima))
         named = pseudotrace(symbol["e"], symbol["p"], broken.symbol["cs2"])
         self._add("pseudotrace", value, named, FEW_LINES)
@@ -269,6 +274,11 @@ def with_excess(
         return whole
     first = trace if scale == 1 else factored(trace / scale, minima)
     return min(whole, first - factored(p * broken.excess / scale, minima), key=length)
+
+
+def _length_and_form(formula: sp.Expr) -> tuple[int, object]:
+    """For sorting a set, whose own order changes from run to run."""
+    return length(formula), sp.default_sort_key(formula)
 
 
 def _fraction(formula: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

@@ -62,7 +62,7 @@ class Thermodynamics:
 
     `T_c` is None if it has no closed form; `T_c_condition` then vanishes at that temperature.
     `critical_fields` holds the fields there, under names such as `phi_c`. The closed forms of the
-    transition hold where all of `assumptions` are positive.
+    transition hold where all of `assumptions` are positive. `left_out` says why a name is None.
     """
 
     symmetric: PhaseFormulas
@@ -80,6 +80,7 @@ class Thermodynamics:
     latent_heat: sp.Expr | None = None
     surface_tension: sp.Expr | None = None
     assumptions: tuple[sp.Expr, ...] = ()
+    left_out: Mapping[str, str] = field(default_factory=dict)
 
     @deep_recursion()
     def expand(self, quantity: Formula, small: Formula = "1/T", order: int = 2) -> Series:

@@ -22,6 +22,7 @@ class Sample(NamedTuple):
 
     values: Numbers
     fields: Sequence[Sequence[float]] = ((), ())
+    are_fluids: bool = True
 
 
 class Placement(NamedTuple):
@@ -95,10 +96,12 @@ class Signs:
                 below *= base**-exponent
             else:
                 above *= base**exponent
-        scale, rest = sp.Pow(abs(number), sp.Rational(1, degree)).as_coeff_Mul()
-        inside = sp.sign(number) * rest**degree * above / below
-        inside = self.oriented(inside)
-        return outside * scale * sp.Pow(inside, sp.Rational(1, degree))
+        power = sp.Rational(1, degree)
+        # Within the root, SymPy would multiply the number into each term of a sum.
+        outside *= sp.Pow(abs(number), power)
+        if above == 1 and number > 0 and self.of(below) == 1:
+            return outside / sp.Pow(self.oriented(below), power)
+        return outside * sp.Pow(self.oriented(sp.sign(number) * above / below), power)
 
     def oriented(self, formula: sp.Expr) -> sp.Expr:
         """With each bracket the way round that is positive at the sample."""

@@ -14,11 +14,13 @@ from ..language.spectral import EigenSum
 from ..language.vocabulary import T
 from ..model.tidy import length, tidy
 from ..printing.sheet import Sheet
-from ..proof.deadline import attempted
 from ..proof.expansions import SMALL, has_rest, with_series
+from .budget import NotFound, within_budget
 from .reduction import factored, polished
 
-_HIGHEST_ORDER, _MOST_NODES, _SECONDS = 12, 5000, 30.0
+_HIGHEST_ORDER, _MOST_NODES = 12, 5000
+# Calls of Python functions, which take about a minute.
+_MOST_CALLS = 100_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,16 +67,19 @@ def expansion(
             f"This holds the minimum {moving[0]}, which moves with {name} and has no closed form. "
             "Expand F, or a quantity of the other phase."
         )
-    found = None
+    found, reason = None, ""
     if size(formula) < _MOST_NODES and not formula.has(EigenSum):
         side = signs.get(name) or 1
         known = {each: _with_sign(each, signs.get(each, 0)) for each in formula.free_symbols}
         known[name] = side * (SMALL if variable == name else 1 / SMALL)
-        found = attempted(lambda: _powers(formula.xreplace(known), order), _SECONDS)
+        try:
+            found = within_budget(lambda: _powers(formula.xreplace(known), order), _MOST_CALLS)
+        except NotFound as error:
+            reason = f": {error}"
     if found is None:
         raise InputError(
-            f"No series in {variable} was found. Lower the order, put in some values, or expand a "
-            "part of this quantity."
+            f"No series in {variable} was found{reason}. Lower the order, put in some values, or "
+            "expand a part of this quantity."
         )
     back = {v: k for k, v in known.items() if k != name} | {SMALL: side * variable}
     powers, rest = found

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import sympy as sp
 
@@ -13,16 +14,20 @@ from ..language.limits import size
 from ..language.parser import Relation
 from ..language.vocabulary import T
 from ..model.tidy import length, tidy
-from ..proof.deadline import attempted
+from .budget import NotFound, within_budget
 from .phase import PhaseDerivation
 from .reduction import polished, shortest
 from .roots import common_zeros, factors_of, product_of, without_field, zeros
 from .sample import Sample, Signs
 from .work import FEW_LINES, Work, fits
 
-# Sizes keep each search far shorter. This only ends one that they misjudge.
-_SECONDS = 10.0
+# The limits on size keep a search far below this many calls. It ends one that they misjudge.
+_MOST_CALLS = 20_000_000
+_TOO_LONG = "the equation is too long to search for a closed form"
+_NO_CLOSED_FORM = "no closed form was found"
+_NO_SAMPLE = "no values with both phases are known, which would say which root is meant"
 ZERO = sp.S.Zero
+_Result = TypeVar("_Result")
 
 
 class _Solution(NamedTuple):
@@ -37,13 +42,14 @@ class _Solution(NamedTuple):
 class Transition:
     """`values` holds the closed forms under their usual names, and `symbols` their printed ones.
 
-    Without a closed form, `condition` vanishes at T_c.
+    Without a closed form, `condition` vanishes at T_c. `left_out` says why a name is missing.
     """
 
     values: dict[str, sp.Expr] = field(default_factory=dict)
     symbols: dict[str, sp.Symbol] = field(default_factory=dict)
     condition: sp.Expr | None = None
     margins: list[sp.Expr] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
 
     def lines(self, keys: Iterable[str]) -> list[Relation]:
         pairs = ((self.symbols[key], self.values[key]) for key in keys)
@@ -59,16 +65,25 @@ class TransitionDerivation:
         self._minima = tuple(name for phase in phases for name in phase.minima)
         self._vanishing = [work.opened(zero) for phase in phases for zero in phase.vanishing]
         self._gap = self._difference("p")
-        solution = attempted(self._critical, _SECONDS) if fits(self._gap, FEW_LINES) else None
-        if solution:
+        if solution := self._searched(self._critical, "T_c"):
             self._note_critical(solution)
         else:
             self.found.condition = self._condition()
         for phase in phases:
-            for key, end in (attempted(lambda: self._ends(phase), _SECONDS) or {}).items():  # noqa: B023
+            names = f"T_min_{phase.mark}", f"T_max_{phase.mark}"
+            ends = phase.conditions and self._searched(partial(self._ends, phase), *names)
+            for key, end in (ends or {}).items():
                 latex = rf"T_{{\mathrm{{{key}}},{phase.mark}}}"
                 self._note(f"T_{key}_{phase.mark}", end.temperature, latex)
                 work.signs.assumed.update(end.signs.assumed)
+
+    def _searched(self, search: Callable[[], _Result], *names: str) -> _Result | None:
+        """Its result, or None with a note on why these names are left out."""
+        try:
+            return within_budget(search, _MOST_CALLS)
+        except NotFound as reason:
+            self.found.left_out |= dict.fromkeys(names, str(reason))
+            return None
 
     def _difference(self, key: str) -> sp.Expr:
         symmetric, broken = (self._work.opened(phase.value[key]) for phase in self._phases)
@@ -124,11 +139,16 @@ class TransitionDerivation:
                 values[name] = value
         return values if values[T] > 0 else None
 
-    def _critical(self) -> _Solution | None:
+    def _critical(self) -> _Solution:
+        if not fits(self._gap, FEW_LINES):
+            raise NotFound(_TOO_LONG)
         if not self._samples:
             roots = list(self._solutions(self._gap, self._phases, self._work.signs))
-            named = next(self._parameters_as_roots(self._work.signs), None)
-            return named or (roots[0] if len(roots) == 1 and not self._theory.fields else None)
+            if named := next(self._parameters_as_roots(self._work.signs), None):
+                return named
+            if len(roots) == 1 and not self._theory.fields:
+                return roots[0]
+            raise NotFound(_NO_SAMPLE if roots else _NO_CLOSED_FORM)
         signs = self._signs(self._samples[0])
         solutions = [
             *self._parameters_as_roots(signs),
@@ -148,7 +168,7 @@ class TransitionDerivation:
                     valid.append((round(distance, 9), solution))
             if valid:
                 return min(valid, key=lambda each: each[0])[1]
-        return None
+        raise NotFound(_NO_CLOSED_FORM)
 
     def _note_critical(self, solution: _Solution) -> None:
         work, found, signs = self._work, self.found, solution.signs
@@ -173,7 +193,9 @@ class TransitionDerivation:
             heat = shortest(heat, [*self._vanishing, self._gap], self._minima)
         if fits(heat, FEW_LINES) and all(x in at_critical for x in self._minima if heat.has(x)):
             self._note("latent_heat", tidy(heat.xreplace(at_critical), tuple(work.minima)), "L")
-        if tension := attempted(lambda: self._surface_tension(signs), _SECONDS):
+        else:
+            found.left_out["latent_heat"] = _TOO_LONG
+        if tension := self._searched(partial(self._surface_tension, signs), "surface_tension"):
             self._note("surface_tension", tension.xreplace(at_critical), r"\sigma")
         margins = (work.opened(each) for phase in self._phases for each in phase.conditions)
         found.margins = [m.xreplace(at_critical) for m in margins if not m.has(*self._minima)]
@@ -214,14 +236,16 @@ class TransitionDerivation:
     def _ends(self, phase: PhaseDerivation) -> dict[str, _Solution]:
         """The nearest zero of a condition on each side, if all conditions can be solved."""
         margins = [self._work.opened(each) for each in phase.conditions]
-        if not self._samples or not all(map(fits, margins)):
-            return {}
+        if not all(map(fits, margins)):
+            raise NotFound(_TOO_LONG)
+        if not self._samples:
+            raise NotFound(_NO_SAMPLE)
         sample = self._samples[0]
         signs, found = self._signs(sample), list[tuple[float, _Solution]]()
         for margin in margins:
             solutions = list(self._solutions(margin, [phase], signs))
             if not solutions:
-                return {}
+                raise NotFound(_NO_CLOSED_FORM)
             for solution in solutions:
                 value = solution.signs.number(solution.temperature)
                 if value > 0 and (not solution.places or self._numbers(solution, [phase], sample)):

@@ -51,7 +51,8 @@ def with_names(node: sp.Expr, hidden: dict[sp.Expr, sp.Dummy]) -> sp.Expr:
         and whole
     ):
         return T**whole * with_names(T ** (node.exp - whole), hidden)
-    return hidden.setdefault(node, sp.Dummy())
+    # SymPy orders terms by these names, and its own would depend on how many were made before.
+    return hidden.setdefault(node, sp.Dummy(f"Dummy_{len(hidden):04}"))
 
 
 def _is_small(polynomial: sp.Expr) -> bool:

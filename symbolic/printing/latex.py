@@ -203,17 +203,6 @@ def _root_of_square(formula: sp.Expr) -> sp.Expr | None:
     return None
 
 
-def _under_one_root(factors: list[sp.Expr]) -> list[sp.Expr]:
-    """sqrt(2 lambda) for sqrt(2) sqrt(lambda), which SymPy takes apart."""
-    roots = [each for each in factors if each.is_Pow and each.exp.is_Rational and each.exp.p == 1]
-    numbers = [each for each in roots if each.base.is_Rational]
-    others = [each for each in roots if not (each.base.is_number or each.base.is_Add)]
-    if not (numbers and others and numbers[0].exp == others[0].exp):
-        return factors
-    joined = sp.Pow(numbers[0].base * others[0].base, others[0].exp, evaluate=False)
-    return [joined if each is others[0] else each for each in factors if each is not numbers[0]]
-
-
 class Printer(Ordering, LatexPrinter):
     def __init__(self, style: Style) -> None:
         LatexPrinter.__init__(self, {"ln_notation": True, "inv_trig_style": "full"})
@@ -302,7 +291,6 @@ class Printer(Ordering, LatexPrinter):
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         sign, above, below = self.factors(expr)
-        above = _under_one_root(above)
         if not below:
             return sign + self._joined(above)
         if self._within_fraction and not any(isinstance(f, sp.Derivative) for f in below):

@@ -49,7 +49,7 @@ class Ordering:
 
     def factors(self, expr: sp.Expr) -> tuple[str, list[sp.Expr], list[sp.Expr]]:
         """The sign, and the factors above and below the bar in the order that they are written."""
-        coefficient, factors = expr.as_coeff_mul()
+        coefficient, factors = _under_one_root(*expr.as_coeff_mul())
         above = [sp.Integer(abs(coefficient.p))] if abs(coefficient.p) != 1 else []
         below = [sp.Integer(coefficient.q)] if coefficient.q != 1 else []
         for factor in sorted(factors, key=self._order):
@@ -83,6 +83,28 @@ class Ordering:
         if not base.is_Add:
             return 6
         return 5 if base.has(*self._variables - {T}) else 3.5 if base.has(T) else 2.5
+
+
+def _under_one_root(
+    coefficient: sp.Expr, factors: tuple[sp.Expr, ...]
+) -> tuple[sp.Expr, tuple[sp.Expr, ...]]:
+    """sqrt(2 a) for sqrt(2) sqrt(a), and sqrt(a/3) for sqrt(3) sqrt(a)/3. SymPy takes them apart.
+
+    The root of a sum is left alone, since the number would spread to each of its terms.
+    """
+    roots = [f for f in factors if f.is_Pow and f.exp.is_Rational and abs(f.exp.p) == 1 < f.exp.q]
+    for number in (each for each in roots if each.base.is_Integer and each.base > 0 < each.exp):
+        for root in (each for each in roots if not (each.base.is_number or each.base.is_Add)):
+            n, is_below = number.base, root.exp < 0
+            cancels = coefficient.q % n == 0 if is_below else coefficient.q == n
+            divides = number.exp == sp.S.Half and cancels
+            if abs(root.exp) != number.exp or (is_below and not divides):
+                continue
+            inside = root.base / n if divides and not is_below else root.base * n
+            joined = sp.Pow(inside, root.exp, evaluate=False)
+            others = (each for each in factors if each not in (number, root))
+            return coefficient * n if divides else coefficient, (*others, joined)
+    return coefficient, factors
 
 
 def _negated(term: sp.Expr) -> sp.Expr:

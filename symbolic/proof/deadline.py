@@ -11,7 +11,7 @@ from sympy.core.function import PoleError
 from sympy.polys.polyerrors import BasePolynomialError
 
 _Result = TypeVar("_Result")
-_GIVING_UP = (
+SYMPY_FAILURES = (
     BasePolynomialError, NotImplementedError, RecursionError, ArithmeticError, ValueError,
     TypeError, AttributeError, IndexError, KeyError, PoleError,
 )  # fmt: skip
@@ -42,5 +42,5 @@ def attempted(work: Callable[[], _Result], seconds: float) -> _Result | None:
             # An interruption that is on its way arrives in this call. Withdrawing it instead would
             # leave Python 3.11 spinning under a profiler or a debugger.
             timer.cancel()
-    except (_Overdue, *_GIVING_UP):
+    except (_Overdue, *SYMPY_FAILURES):
         return None

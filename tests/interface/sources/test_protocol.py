@@ -9,7 +9,7 @@ from pseudotrace.numeric.thermo.followed import FollowedPhase
 
 def followed(model, T):
     setup = setup_of(model)
-    return [FollowedPhase(track) for track in setup.source.phases(setup.float_values(), T)]
+    return list(map(FollowedPhase.as_fluid, setup.source.phases(setup.float_values(), T)))
 
 
 def test_a_phase_is_followed_from_where_it_is_the_only_one():
@@ -23,5 +23,5 @@ def test_pressures_and_tables_offer_phases_alike(kind):
     T = np.linspace(0.5, 2, 40)
     table = pt.Model.from_table(T, T**4 / 3 - 0.1, 0.8 * T**4 / 3)
     symmetric, broken = followed(table if kind == "table" else pt.load("bag"), 1.9)
-    assert symmetric.curves(T[5:9])[0] == close(T[5:9] ** 4 / 3 - 0.1, 1e-8)
-    assert broken.curves(T[5:9])[1] == close([1 / 3] * 4, 1e-8)
+    assert symmetric.states(T[5:9]).p == close(T[5:9] ** 4 / 3 - 0.1, 1e-8)
+    assert broken.states(T[5:9]).cs2 == close([1 / 3] * 4, 1e-8)
