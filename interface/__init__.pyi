@@ -16,6 +16,7 @@ from ._model.model import Model as Model
 from ._model.potentials import bounce as bounce
 from ._nucleation.bounces import Bounce as Bounce
 from ._nucleation.record import Nucleation as Nucleation
+from ._phases.equation_of_state import EquationOfState as EquationOfState
 from ._phases.history import History as History
 from ._phases.history import HistoryPhase as HistoryPhase
 from ._phases.history import Transition as Transition

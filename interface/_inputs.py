@@ -9,8 +9,9 @@ from numbers import Integral
 from typing import TYPE_CHECKING, SupportsFloat, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .numeric.arrays import available_cores
+from .numeric.arrays import Array, available_cores
 from .numeric.errors import InputError
 from .numeric.hydro.walls import Wall, WallRule
 
@@ -80,6 +81,25 @@ def positive(name: str, value: Given, below: float = math.inf) -> float:
         wanted = "above 0" if below == math.inf else f"between 0 and {below:g}, both excluded"
         raise InputError(f"{name} is {checked:.12g}. Give a value {wanted}.")
     return checked
+
+
+def real_array(name: str, values: ArrayLike) -> Array:
+    try:
+        array = None if np.iscomplexobj(values) else np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        array = None
+    if array is None or not np.isfinite(array).all():
+        raise InputError(
+            f"{name} is {values!r:.60}. Give a finite real number or an array of them."
+        )
+    return array
+
+
+def temperatures(values: ArrayLike) -> Array:
+    array = real_array("T", values)
+    if (array < 0).any():
+        raise InputError(f"T is {array.min():.6g}. Give temperatures that are not negative.")
+    return array
 
 
 def wall(v_wall: Given) -> Wall:

@@ -7,13 +7,17 @@ from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _inputs
-from ._display.axes import COLOURS, axes, axis_label, look
+from ._display.axes import COLOURS, axes, axis_label, look, new_axes
+from ._display.progress import shown_when_slow
 from ._inputs import Given
 from ._model.model import Model, setup_of
 from ._nucleation.record import cooling_of
 from ._phases.history import History, curves_of
+from ._phases.landscape import Ranges, landscape_of
+from ._phases.potential_picture import panels
 from ._phases.ranges import coexistence_of
 from ._pipeline.batch import Batch
 from ._pipeline.cells import numbers
@@ -41,6 +45,7 @@ __all__ = [
     "history",
     "nucleation",
     "phases",
+    "potential",
     "profile",
     "scan",
     "spectrum",
@@ -150,6 +155,32 @@ def phases(
     )
     ax.legend(frameon=False)
     return ax
+
+
+@shown_when_slow("Drawing the potential")
+def potential(
+    model: Model,
+    T: ArrayLike | None = None,
+    *,
+    ranges: Ranges | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The free energy at one temperature or several, with its minima marked.
+
+    One field gives a curve for each T, and more than two give one along the way between the phases.
+    Two give contours, in a panel for each T; the first is returned. Without `T`, three temperatures
+    around T_c are chosen, or T_c alone for contours in a given `ax`. `ranges` maps a field to its
+    lowest and highest value.
+    """
+    drawings = panels(landscape_of(setup_of(model), T), ranges)
+    if ax is None:
+        row = new_axes(len(drawings))
+        for draw, each in zip(drawings, row, strict=True):
+            draw(each)
+        return row[0]
+    if len(drawings) > 1 and T is not None:
+        raise InputError("Contours show one temperature in one ax. Give one, or leave ax out.")
+    return drawings[len(drawings) // 2](ax)
 
 
 def history(found: History, *, ax: Axes | None = None) -> Axes:

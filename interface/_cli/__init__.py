@@ -22,7 +22,7 @@ app = typer.Typer(
 )
 for _command in (
     bubbles.solve, bubbles.compare, bubbles.kappa, bubbles.spectrum, models.phases, models.history,
-    models.walls, nucleation.bounce, nucleation.nucleate,
+    models.potential, models.eos, models.walls, nucleation.bounce, nucleation.nucleate,
     nucleation.predict, algebra.derive, algebra.verify, scans.scan, scans.plot, algebra.paper,
     models.models,
 ):  # fmt: skip

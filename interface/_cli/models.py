@@ -10,7 +10,7 @@ import typer
 from .._display.report import Report, report_of
 from ..numeric.errors import InputError
 from . import options as o
-from .output import draw, print_json, say, show
+from .output import draw, print_json, say, show, writable
 
 
 def phases(
@@ -47,6 +47,84 @@ def history(
     result = o.model_from(model, settings).history(T_min=T_min, T_max=T_max)
     draw(plot, partial(plots.history, result))
     show(report_of(result), result.to_dict(), as_json, as_latex)
+
+
+_Temperatures = Annotated[
+    list[str] | None,
+    typer.Option("--T", metavar="X|START:STOP:COUNT[:log]", help="Repeatable; else around T_c."),
+]
+
+
+def _temperatures(options: list[str] | None) -> list[float] | None:
+    from .._inputs import number
+    from .._scan.points import range_values
+
+    found: list[float] = []
+    for option in options or ():
+        found += range_values("--T", option).tolist() if ":" in option else [number("T", option)]
+    return found or None
+
+
+def potential(
+    model: o.ModelName,
+    T: _Temperatures = None,
+    ranges: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--range", metavar="FIELD=LOW:HIGH", help="Repeatable; else around the minima."
+        ),
+    ] = None,
+    settings: o.Settings = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option("--plot", "-o", "--output", metavar="FILE", help="A .pdf, .png or .svg file."),
+    ] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Draw the free energy at a few temperatures, and list its minima."""
+    from .._display.axes import MOST_ACROSS
+    from .._model.model import setup_of
+    from .._phases.landscape import landscape_of
+    from .._phases.potential_picture import panels
+
+    view = landscape_of(setup_of(o.model_from(model, settings)), _temperatures(T))
+    drawings = panels(view, dict(map(_field_range, ranges or ())))
+    draw(plot, *drawings, across=min(len(drawings), MOST_ACROSS))
+    show(report_of(view), view.to_dict(), as_json)
+    if plot is None and not as_json:
+        say("For the picture, add --plot potential.pdf.")
+
+
+def _field_range(option: str) -> tuple[str, tuple[float, float]]:
+    from .._inputs import number
+
+    name, _, limits = option.partition("=")
+    if limits.count(":") != 1:
+        raise InputError(f"--range {option[:60]} is no range. Write --range FIELD=LOW:HIGH.")
+    low, high = (number(f"An end of the range of {name}", each) for each in limits.split(":"))
+    return name.strip(), (low, high)
+
+
+def eos(
+    model: o.ModelName,
+    T: _Temperatures = None,
+    T_n: o.Temperature = None,
+    settings: o.Settings = None,
+    subtract: o.Subtract = False,
+    vacuum_energy: o.VacuumEnergy = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE.csv", help="It opens again as a model."),
+    ] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Tabulate the equation of state: p, w, e, cs2 and the strengths against T."""
+    chosen = o.model_from(model, settings, subtract=subtract, vacuum_energy=vacuum_energy)
+    result = chosen.equation_of_state(_temperatures(T), T_n)
+    if output:
+        result.to_csv(writable(output, model))
+        say(f"Wrote {output}")
+    show(report_of(result), result.to_dict(), as_json)
 
 
 def walls(

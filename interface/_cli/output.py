@@ -106,10 +106,10 @@ def draw(path: Path | None, *panels: Callable[..., Any], across: int = 1) -> Non
         raise InputError(f"{path.name} is no picture file. End its name in {', '.join(_PICTURES)}.")
     from matplotlib.figure import Figure
 
-    rows = len(panels) // across
+    rows = -(-len(panels) // across)
     figure = Figure(figsize=(0.8 + 4.4 * across, 1.2 + 2.4 * rows), layout="constrained")
-    for panel, ax in zip(panels, figure.subplots(rows, across, squeeze=False).flat, strict=True):
-        panel(ax=ax)
+    for number, panel in enumerate(panels, 1):
+        panel(ax=figure.add_subplot(rows, across, number))
     figure.savefig(path, dpi=200)
     say(f"Wrote {path}")
 

@@ -12,13 +12,22 @@ if TYPE_CHECKING:
 
 COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7")
 DASHES: Final = ("-", "--", "-.", ":")
+MOST_ACROSS = 3
+
+
+def new_axes(count: int) -> list[Axes]:
+    """In a new figure, with up to `MOST_ACROSS` in a row."""
+    import matplotlib.pyplot as plt
+
+    across = min(count, MOST_ACROSS)
+    rows = -(-count // across)
+    figure = plt.figure(figsize=(0.8 + 4.4 * across, 3.6 * rows), layout="constrained")
+    return [figure.add_subplot(rows, across, number + 1) for number in range(count)]
 
 
 def axes(ax: Axes | None) -> Axes:
     if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(figsize=(5.2, 3.6), layout="constrained")[1]
+        [ax] = new_axes(1)
     ax.tick_params(which="both", direction="in", top=True, right=True)
     return ax
 

@@ -18,6 +18,8 @@ from .._display.progress import shown_when_slow
 from .._inputs import DEFAULT_RTOL, Given
 from .._nucleation.bounces import Bounce, model_bounce
 from .._nucleation.record import Nucleation, batch_for_step, nucleation_of
+from .._phases.equation_of_state import EquationOfState, equation_of_state_of
+from .._phases.free_energy import free_energy_of
 from .._phases.history import History, history_from
 from .._phases.ranges import Phases, phases_of
 from .._pipeline.batch import Batch
@@ -31,6 +33,7 @@ from .._sources.formulas import FreeEnergy, Pressures
 from .._sources.protocol import Source
 from .._sources.setup import Setup
 from .._sources.tables import Tables
+from ..numeric.arrays import Array
 from ..numeric.errors import InputError, NoSolution
 from ..numeric.hydro.speed_ranges import WallSpeedRange, wall_speed_ranges
 from ..numeric.hydro.walls import Wall, WallRule
@@ -261,6 +264,25 @@ class Model:
         Without `T_n`, and if the model's default will not do, a temperature is searched for.
         """
         return phases_of(setup_of(self), T_n)
+
+    def free_energy(self, fields: ArrayLike | Mapping[Key, ArrayLike], T: ArrayLike) -> Array:
+        """The real part of F(fields, T) as it was typed, or NaN where the formula has no value.
+
+        The last axis of `fields` runs over `model.fields`, and the others broadcast with `T`. A
+        single field needs no such axis. A mapping from each field's name to its values works too.
+        """
+        return free_energy_of(setup_of(self), fields, T)
+
+    @shown_when_slow("Following the phases")
+    def equation_of_state(
+        self, T: ArrayLike | None = None, T_n: Given | None = None
+    ) -> EquationOfState:
+        """Both phases and the strengths at each `T`, with NaN where a phase does not exist.
+
+        `T_n` chooses the pair, as in `phases`. Without `T`, a grid around the transition is used.
+        A vacuum energy that the model subtracts is taken off, as in `solve`.
+        """
+        return equation_of_state_of(setup_of(self), T, T_n)
 
     @shown_when_slow("Following the phases")
     def history(self, *, T_min: Given | None = None, T_max: Given | None = None) -> History:

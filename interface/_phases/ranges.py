@@ -72,7 +72,8 @@ class Phases(Reported):
         return Report(f"{self._title}: {crossing}", header, rows)
 
 
-def _coexisting(setup: Setup, T_n: Given | None) -> PhasePair:
+def coexisting(setup: Setup, T_n: Given | None) -> PhasePair:
+    """The two phases at T_n, at the model's default, or at a temperature that is searched for."""
     pair = setup.pair(np.array([_temperature(setup, T_n)]))
     status = Status(pair.status[0])
     # Where a phase lies, and which is the deeper, does not depend on the radiation.
@@ -85,7 +86,7 @@ def _coexisting(setup: Setup, T_n: Given | None) -> PhasePair:
 
 def positions(setup: Setup) -> tuple[float, list[list[float]]]:
     """A temperature with both phases, and their fields there."""
-    pair = _coexisting(setup, None)
+    pair = coexisting(setup, None)
     return float(pair.T_n[0]), [
         each.start.fields[0].tolist() for each in (pair.symmetric, pair.broken)
     ]
@@ -93,7 +94,7 @@ def positions(setup: Setup) -> tuple[float, list[list[float]]]:
 
 def phases_of(setup: Setup, T_n: Given | None) -> Phases:
     compiled = setup.compiled
-    both = compiled.coexistence(float(_coexisting(compiled, T_n).T_n[0]))
+    both = compiled.coexistence(float(coexisting(compiled, T_n).T_n[0]))
     kinks = [*both.symmetric.kinks, *both.broken.kinks]
     tell_of(sorted(kinks, key=lambda kink: abs(np.log(kink.T / both.T_n))), setup)
     symmetric, broken = (

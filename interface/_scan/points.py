@@ -119,25 +119,29 @@ class GridPoints:
 
 
 def grid_axis(option: str) -> tuple[str, Array]:
-    """From NAME=START:STOP:COUNT, with :log appended for equal ratios."""
-    name, _, spec = option.partition("=")
-    parts = [part.strip() for part in spec.split(":")]
+    """From NAME=START:STOP:COUNT."""
+    name, _, steps = option.partition("=")
+    return name.strip(), range_values(f"--vary {name[:60]}", steps)
+
+
+def range_values(option: str, steps: str) -> Array:
+    """From START:STOP:COUNT, with :log appended for equal ratios."""
+    parts = [part.strip() for part in steps.split(":")]
     if len(parts) < 3 or parts[3:] not in ([], ["log"], ["lin"]):
         raise InputError(
-            f"{option[:60]!r} is not a range. Write NAME=START:STOP:COUNT or ...:COUNT:log."
+            f"{steps[:60]!r} in {option} is not a range. Write START:STOP:COUNT or ...:COUNT:log, "
+            "after NAME= if the option takes a name."
         )
-    start, stop, count = (_inputs.number(f"A number in --vary {name}", part) for part in parts[:3])
+    start, stop, count = (_inputs.number(f"A number in {option}", part) for part in parts[:3])
     if not (count.is_integer() and 1 <= count <= LONGEST_AXIS):
         raise InputError(
-            f"The count in --vary {name} must be a whole number from 1 to {LONGEST_AXIS:,}."
+            f"The count in {option} must be a whole number from 1 to {LONGEST_AXIS:,}."
         )
     if parts[3:] != ["log"]:
-        return name.strip(), np.linspace(start, stop, int(count))
+        return np.linspace(start, stop, int(count))
     if not np.sign(start) == np.sign(stop) != 0:
-        raise InputError(
-            f"A logarithmic range cannot reach 0. Give --vary {name} two ends of one sign."
-        )
-    return name.strip(), _geometric(start, stop, int(count))
+        raise InputError(f"A logarithmic range cannot reach 0. Give {option} two ends of one sign.")
+    return _geometric(start, stop, int(count))
 
 
 def _geometric(start: float, stop: float, count: int) -> Array:

@@ -11,9 +11,10 @@ from ..arrays import Array, length, quiet
 from ..records import put, take
 from .following import Nodes, Track
 from .kinks import Kink
-from .minimisation import EXACT
+from .minimisation import EXACT, minimum_below
 from .panels import Chain, PanelStore
 from .phase_state import PhaseState, absent_phase
+from .potential import Potential
 from .traces import Traces
 
 # A phase is followed for this factor in T, both ways.
@@ -33,7 +34,8 @@ _RUNNING_AWAY = 100
 class FollowedPhase:
     """The first point of a track, from T = `low` to `high`. It starts at the `fields`.
 
-    `cold_end` and `hot_end` say why the phase stops there, or are None if it goes on.
+    `cold_end` and `hot_end` say why the phase stops there, or are None if it goes on. The
+    `potential` is given where a squared mass may change sign.
     """
 
     fields: list[float]
@@ -41,6 +43,7 @@ class FollowedPhase:
     cold_end: str | None
     hot_end: str | None
     kinks: list[Kink]
+    potential: Potential | None
 
     @classmethod
     @quiet
@@ -56,7 +59,9 @@ class FollowedPhase:
         nodes, ends = take(Nodes(owner, T), states.exists), np.array([cold.ended, hot.ended])
         trace = Traces.of(track.at, owner[:1], nodes, take(states, states.exists), ends)
         kinks = [*cold.kinks_of(0), *hot.kinks_of(0)]
-        return cls((fields[0] + 0).tolist(), trace, _ending(cold), _ending(hot), kinks)
+        return cls(
+            (fields[0] + 0).tolist(), trace, _ending(cold), _ending(hot), kinks, track.potential
+        )
 
     @classmethod
     @quiet
@@ -70,7 +75,7 @@ class FollowedPhase:
                 (trace.hottest, trace.extent.has_hot_end),
             )
         )
-        return cls((start.fields[0] + 0).tolist(), trace, cold_end, hot_end, [])
+        return cls((start.fields[0] + 0).tolist(), trace, cold_end, hot_end, [], track.potential)
 
     @property
     def low(self) -> float:
@@ -90,14 +95,11 @@ class FollowedPhase:
         found = absent_phase(len(T), len(self.fields))
         inside = np.flatnonzero((self.low <= T) & (self.high >= T))
         put(found, inside, self.trace[np.zeros(len(inside), int)].at(T[inside]))
-        # Across a kink the fields jump, and only a guess from the proper side leads to them.
-        following = np.searchsorted(self.trace.nodes.T, T)
-        for node in (following, np.maximum(following - 1, 0)):
-            if len(lost := inside[~found.exists[inside]]):
-                guess = self.trace.states.fields[node[lost]]
-                put(
-                    found, lost, self.trace.minimum(np.zeros(len(lost), int), T[lost], guess, EXACT)
-                )
+        # At a kink the minimum may give way to a neighbour, which Newton's method does not reach.
+        if self.potential and len(lost := inside[~found.exists[inside]]):
+            point = np.zeros(len(lost), int)
+            guess = self.trace[point].interpolated(T[lost])[0]
+            put(found, lost, minimum_below(self.potential, point, T[lost], guess))
         return found
 
 

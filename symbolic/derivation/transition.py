@@ -71,7 +71,7 @@ class TransitionDerivation:
             self.found.condition = self._condition()
         for phase in phases:
             names = f"T_min_{phase.mark}", f"T_max_{phase.mark}"
-            ends = phase.conditions and self._searched(partial(self._ends, phase), *names)
+            ends = self._searched(partial(self._ends, phase), *names) if phase.conditions else {}
             for key, end in (ends or {}).items():
                 latex = rf"T_{{\mathrm{{{key}}},{phase.mark}}}"
                 self._note(f"T_{key}_{phase.mark}", end.temperature, latex)
