@@ -5,26 +5,29 @@ from __future__ import annotations
 import math
 import tomllib
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from .. import _inputs
 from .._files.csv_reading import CsvFile, cell_number
 from .._files.toml_reading import read_toml
 from ..numeric.errors import InputError
 from ..symbolic.language.names import suggestion
-from .model import Model
-from .parts import both_sides
+from ..symbolic.language.own_symbols import ASSUMPTIONS, OwnSymbols
+from .model import Model, setup_of
+from .parts import both_sides, warn_of_contradictions
+from .saving import FORMAT, TABLE_SUFFIXES
 
-FORMAT = 1
 _BUNDLED = Path(str(files(__name__.partition(".")[0]) / "models"))
 _KEYS = (
     "format", "name", "fields", "free_energy", "pressure", "definitions", "parameters", "phases",
-    "transition", "latex",
+    "transition", "latex", "symbols", "table",
 )  # fmt: skip
 _TRANSITION_KEYS = (
     "T_n",
@@ -58,7 +61,7 @@ def load(model: str | PathLike[str]) -> Model:
     if not _inputs.is_path(model):
         raise InputError(f"{model!r:.60} is not a model. Give a path or the name of a bundled one.")
     path = _located(Path(model))
-    if path.suffix.lower() in (".csv", ".tsv", ".dat", ".txt") and not _looks_like_toml(path):
+    if path.suffix.lower() in TABLE_SUFFIXES and not _looks_like_toml(path):
         return _table_model(path)
     try:
         return model_of(read_toml(path), path.stem)
@@ -112,7 +115,7 @@ def model_of(document: dict[str, Any], default_name: str) -> Model:
         raise InputError(
             f"This file has format {keys['format']!r}, and we read {FORMAT}. Upgrade pseudotrace."
         )
-    if ("free_energy" in keys) == ("pressure" in keys):
+    if len({"free_energy", "pressure", "table"} & set(keys)) != 1:
         raise InputError(
             "A model has either fields with a free_energy, written above the first [table], or a "
             "[pressure] table. Give exactly one of them."
@@ -124,13 +127,51 @@ def model_of(document: dict[str, Any], default_name: str) -> Model:
         model = Model.from_free_energy(
             formula, fields, phases=keys.get("phases"), name=name, **shared
         )
+    elif "table" in keys:
+        model = _from_rows(keys, name)
     elif {"fields", "phases"} & set(keys):
         raise InputError("A model of pressures has no fields and no [phases]. Remove them.")
     else:
         model = Model.from_pressures(*both_sides("pressure", keys["pressure"]), name=name, **shared)
+    if "symbols" in keys:
+        model = _with_symbols(model, keys["symbols"])
     return model.with_transition(
         **_with_known_keys("transition", keys.get("transition", {}), _TRANSITION_KEYS)
     )
+
+
+def _from_rows(keys: dict[str, Any], name: str) -> Model:
+    if spare := set(keys) - {"format", "name", "table", "transition"}:
+        raise InputError(f"A model with a [table] has no {min(spare)}. Remove it.")
+    symmetric, broken = (
+        _with_known_keys("table", rows, ("T", "p")) for rows in both_sides("table", keys["table"])
+    )
+    T, T_broken = symmetric.get("T", ()), broken.get("T", ())
+    return Model.from_table(
+        T, symmetric.get("p", ()), broken.get("p", ()), T_broken=T_broken, name=name
+    )
+
+
+def _with_symbols(model: Model, table: object) -> Model:
+    """From lines such as T = 'positive', which stand for SymPy symbols with those assumptions."""
+    if not isinstance(table, dict):
+        raise InputError("symbols must be a table. Write it under a line [symbols].")
+    symbols = []
+    for name, words in table.items():
+        listed = [_inputs.one_of("assumption", word, ASSUMPTIONS) for word in str(words).split()]
+        try:
+            symbols.append(sp.Symbol(name, **dict.fromkeys(listed, True)))
+        except ValueError:
+            raise InputError(
+                f"The assumptions on {name} contradict each other. Keep one."
+            ) from None
+    own, setup = OwnSymbols.found_in(symbols), setup_of(model)
+    for plain in own.by_plain:
+        _inputs.one_of("name of this model", plain.name, model.symbols)
+    source = setup.formulas("symbols")
+    theory = replace(source.theory, own=own)
+    warn_of_contradictions(theory, setup.values)
+    return Model(model.name, replace(setup, source=type(source)(theory)))  # type: ignore[arg-type]
 
 
 def _table_model(path: Path) -> Model:

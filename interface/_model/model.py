@@ -39,10 +39,9 @@ from ..numeric.hydro.speed_ranges import WallSpeedRange, wall_speed_ranges
 from ..numeric.hydro.walls import Wall, WallRule
 from ..numeric.status import Status
 from ..symbolic.language.limits import deep_recursion
-from ..symbolic.language.parser import Formula
-from . import parts
+from . import parts, saving
 from .notebook import model_html
-from .parts import Definitions, Key, Named
+from .parts import Definitions, FormulaOrFunction, Key, Named
 
 if TYPE_CHECKING:
     from .._bubble.precise import PreciseBubble
@@ -62,7 +61,7 @@ class Model:
     @classmethod
     def from_free_energy(
         cls,
-        free_energy: Formula,
+        free_energy: FormulaOrFunction,
         fields: Sequence[Key],
         parameters: Named = None,
         *,
@@ -71,7 +70,11 @@ class Model:
         name: str = "Model",
         latex: Named = None,
     ) -> Model:
-        """A model from F(fields, T), as text or SymPy. Keywords mirror a model file's tables."""
+        """A model from F(fields, T): text, SymPy, or a Python function written with NumPy.
+
+        A function is called once, by the names of its arguments, with symbols. The keywords mirror
+        a model file's tables.
+        """
         theory = parts.theory_of(
             {"the free energy": free_energy}, fields or (), parameters, definitions, phases
         )
@@ -82,15 +85,15 @@ class Model:
     @classmethod
     def from_pressures(
         cls,
-        symmetric: Formula,
-        broken: Formula,
+        symmetric: FormulaOrFunction,
+        broken: FormulaOrFunction,
         parameters: Named = None,
         *,
         definitions: Definitions = None,
         name: str = "Model",
         latex: Named = None,
     ) -> Model:
-        """A model from the pressure p(T) of each phase, as text or SymPy."""
+        """A model from the pressure p(T) of each phase: text, SymPy or a Python function."""
         formulas = {"the symmetric pressure": symmetric, "the broken pressure": broken}
         theory = parts.theory_of(formulas, (), parameters, definitions)
         return cls._of(Pressures(theory), parameters, name, latex)
@@ -141,8 +144,7 @@ class Model:
         """
         if (theory := self._setup.theory) is None:
             return {}
-        names = (*theory.variables, *theory.parameters, *theory.definitions)
-        return {name.name: theory.own.restored(name) for name in names}
+        return {name.name: theory.own.restored(name) for name in theory.names}
 
     def with_parameters(self, values: Mapping[Key, Given]) -> Model:
         """A copy with other values. Nothing is derived again."""
@@ -197,6 +199,11 @@ class Model:
             else subtract_vacuum_energy
         )
         return self._with(defaults=defaults, subtract_vacuum=subtract)
+
+    @deep_recursion()
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a model file that `load` opens as this model, with its values and its defaults."""
+        saving.save(setup_of(self), path)
 
     @shown_when_slow("Deriving")
     def derive(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -14,6 +14,7 @@ from ..symbolic.language import keys, names
 from ..symbolic.language.limits import deep_recursion
 from ..symbolic.language.own_symbols import OwnSymbols, assumptions_of
 from ..symbolic.language.parser import Formula
+from ..symbolic.language.python_functions import traced
 from ..symbolic.language.scope import Scope
 from ..symbolic.language.vocabulary import T
 from ..symbolic.model.reading import Declarations, entries_of, located, read_theory
@@ -24,6 +25,7 @@ from ..symbolic.warning import warn
 # A name in any spelling, or a symbol.
 Key: TypeAlias = "str | sp.Symbol"
 Named: TypeAlias = "Mapping[Key, Any] | None"
+FormulaOrFunction: TypeAlias = "Formula | Callable[..., Any]"
 # A mapping, or one or more of Mathematica's lists of rules.
 Definitions: TypeAlias = "Named | str | Sequence[str]"
 
@@ -49,7 +51,7 @@ def by_symbol(where: str, given: Named, known: Container[str] = ()) -> dict[sp.S
 
 @deep_recursion()
 def theory_of(
-    formulas: Mapping[str, Formula],
+    formulas: Mapping[str, FormulaOrFunction],
     fields: Key | Iterable[Key],
     parameters: Named,
     definitions: Definitions,
@@ -68,7 +70,14 @@ def theory_of(
     points = None if phases is None else _points(phases, field_keys)
     own = OwnSymbols.found_in([formulas, listed, definitions, lists, points])
     defined = definitions if isinstance(definitions, Mapping) else ()
-    return read_theory(formulas, declared, points, own.with_names([*given, *defined]))
+    known = {"T", *(key.symbol.name for key in (*field_keys, *declared.parameters))}
+    known |= {key.symbol.name for key, _ in declared.definitions}
+    written = {where: as_formula(formula, known) for where, formula in formulas.items()}
+    return read_theory(written, declared, points, own.with_names([*given, *defined]))
+
+
+def as_formula(given: FormulaOrFunction, known: Container[str]) -> Formula:
+    return traced(given, known) if callable(given) and not isinstance(given, sp.Basic) else given
 
 
 def both_sides(where: str, given: object) -> tuple[Any, Any]:

@@ -11,18 +11,18 @@ from .._display.progress import shown_when_slow
 from .._inputs import Given
 from .._nucleation.bounces import Bounce, bare_bounce, point_of
 from ..numeric.errors import InputError
-from ..symbolic.language.parser import Formula
+from ..symbolic.language import keys
 from ..symbolic.language.vocabulary import T
 from .formulas import parse_plainly
 from .model import Model, setup_of
-from .parts import Key
+from .parts import FormulaOrFunction, Key, as_formula
 
 Place: TypeAlias = "Given | Sequence[Given] | Mapping[str, Given]"
 
 
 @shown_when_slow("Solving the bounce")
 def bounce(
-    potential: Formula,
+    potential: FormulaOrFunction,
     fields: Sequence[Key] | Key,
     false_vacuum: Place,
     true_vacuum: Place,
@@ -35,7 +35,9 @@ def bounce(
     If the potential has no lower bound, `true_vacuum` is any point below the false one.
     """
     names = [fields] if isinstance(fields, str | sp.Symbol) else list(fields)
-    formula = parse_plainly(potential, [*names, *(parameters or ())])
+    declared = [*names, *(parameters or ())]
+    known = {keys.read_key(name).symbol.name for name in declared}
+    formula = parse_plainly(as_formula(potential, known), declared)
     if formula.has(T):
         raise InputError(
             "T is the temperature. Put in its value, or build a model and use its bounce(T)."

@@ -76,6 +76,11 @@ def _arithmetic(op: int, out: Array, a: Array, b: Array, c: Array, lanes: int) -
     elif op == Op.DIVIDE:
         for k in range(lanes):
             out[0, k], out[1, k] = dd.divide((a[0, k], a[1, k]), (b[0, k], b[1, k]))
+    elif op == Op.WHERE:
+        for k in range(lanes):
+            chosen = b if a[0, k] > 0.0 else c
+            is_known = not math.isnan(a[0, k])
+            out[0, k], out[1, k] = (chosen[0, k], chosen[1, k]) if is_known else (math.nan, 0.0)
     else:
         for k in range(lanes):
             is_zero = op == Op.NONZERO and abs(a[0, k]) < TINY

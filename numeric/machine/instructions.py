@@ -17,6 +17,8 @@ class Op(IntEnum):
     MULTIPLY = auto()
     MULTIPLY_ADD = auto()
     DIVIDE = auto()
+    # The second operand if the first is positive, and otherwise the third.
+    WHERE = auto()
     NONZERO = auto()
     # These three give the real part for a negative number, or NaN if the third operand is 1.
     ROOT = auto()

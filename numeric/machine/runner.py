@@ -102,6 +102,9 @@ def _arithmetic(op: int, out: Array, a: Array, b: Array, c: Array, lanes: int) -
     elif op == Op.DIVIDE:
         for k in range(lanes):
             out[k] = a[k] / b[k]
+    elif op == Op.WHERE:
+        for k in range(lanes):
+            out[k] = b[k] if a[k] > 0.0 else c[k] if a[k] <= 0.0 else math.nan
     elif op == Op.NONZERO:
         for k in range(lanes):
             out[k] = TINY if abs(a[k]) < TINY else a[k]

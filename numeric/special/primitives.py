@@ -65,6 +65,10 @@ class Floats:
     def step(self, x: Number) -> Number:
         return np.heaviside(_only_real(x), 0.5)
 
+    def where(self, margin: Number, chosen: Number, otherwise: Number) -> Number:
+        margin = _only_real(margin)
+        return np.where(margin > 0, chosen, np.where(margin <= 0, otherwise, np.nan))
+
     def unsign(self, x: Number) -> Number:
         """The factor that turns a real or imaginary x into |x|."""
         if not np.iscomplexobj(x):
@@ -173,6 +177,9 @@ class Precise:
 
     def step(self, x: Number) -> Number:
         return (1 + mp.sign(x)) / 2
+
+    def where(self, margin: Number, chosen: Number, otherwise: Number) -> Number:
+        return mp.nan if mp.im(margin) else chosen if mp.re(margin) > 0 else otherwise
 
     def unsign(self, x: Number) -> Number:
         return mp.conj(mp.sign(x))

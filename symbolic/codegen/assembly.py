@@ -23,7 +23,8 @@ _UNARY = {op.name.lower(): op for op in Op if op >= Op.STEP} | {"unsign": Op.SIG
 # Of an irrational constant: a few more than two doubles hold.
 _DIGITS = 36
 _TAKES_ROOT = (Op.ROOT, Op.POWER, Op.LOG)
-_SCALAR = (Op.COPY, Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.MULTIPLY_ADD, Op.DIVIDE, Op.NONZERO)
+_ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.MULTIPLY_ADD, Op.DIVIDE)
+_SCALAR = (Op.COPY, *_ARITHMETIC, Op.WHERE, Op.NONZERO)
 
 
 class _Unsupported(Exception):
@@ -84,7 +85,7 @@ class _Assembler:
         if op in (Op.ADD, Op.MULTIPLY, Op.MULTIPLY_ADD):
             low, high = sorted(operands[:2])
             operands = low, high, low if c is None else c
-        if op in _SCALAR[1:-1] and all(each in self._numbers for each in operands):
+        if op in _ARITHMETIC and all(each in self._numbers for each in operands):
             x, y, z = (self._numbers[each] for each in operands)
             if y or op != Op.DIVIDE:
                 return self._number((x + y, x - y, x * y, x * y + z, x / (y or 1))[op - 1])
@@ -151,6 +152,7 @@ class _Assembler:
             "log",
             "re",
             "sech",
+            "where",
             *_UNARY,
         ):
             raise _Unsupported
@@ -162,6 +164,8 @@ class _Assembler:
             size = math.isqrt(self._blocks[values[0]][1])
             terms = [self._product([first + n for first in values]) for n in range(size * size)]
             return reduce(lambda a, b: self._emit(Op.ADD, a, b), terms)
+        if name == "where":
+            return self._emit(Op.WHERE, *values)
         if name == "sech":
             return self._emit(Op.DIVIDE, self._number(Fraction(1)), self._emit(Op.COSH, values[0]))
         op = {"radicand": Op.NONZERO, "nonzero": Op.NONZERO, "log": Op.LOG, "re": Op.COPY}.get(name)
@@ -215,6 +219,8 @@ class _Assembler:
                 linear = reduce(int.__or__, read)
                 if op == Op.DIVIDE:
                     strict |= read[1]
+                elif op == Op.WHERE:
+                    strict |= read[0]
                 elif op in (Op.MULTIPLY, Op.MULTIPLY_ADD) and with_products and all(read[:2]):
                     strict |= read[0] | read[1]
                 elif op == Op.QUOTIENTS:

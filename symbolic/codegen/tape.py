@@ -8,13 +8,14 @@ No name or number of the user's enters the assignments: they use generated symbo
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import combinations_with_replacement, count
 
 import sympy as sp
 
 from ...numeric.errors import InputError
 from ..language.functions import ThermalFunction, re, step
+from ..language.piecewise import where
 from ..language.spectral import EigenSum, at
 from .cancelling import Canceller
 
@@ -124,6 +125,8 @@ class Tape:
             return self._power(node.base, node.exp)
         if isinstance(node, sp.Max | sp.Min):
             return self._extreme(node)
+        if isinstance(node, where):
+            return self._where(node)
         return self._function(node)
 
     def _product(self, factors: Iterable[Jet]) -> Jet:
@@ -194,17 +197,47 @@ class Tape:
             }
         return best
 
+    def _where(self, node: where) -> Jet:
+        margin, known = self.jet(node.args[0]), len(self.radicands)
+        chosen = self._branch(node.args[1], lambda radicand: (margin[()], radicand, ONE))
+        otherwise = self._branch(node.args[2], lambda radicand: (margin[()], ONE, radicand))
+        if len(self.radicands) > known:
+            # As in where(m2 > 0, m2^(3/2), 0), whose kink the masked radicand no longer shows.
+            self._note_cusp(node.args[0])
+        return {
+            key: self._emit(
+                call("where", margin[()], chosen.get(key, ZERO), otherwise.get(key, ZERO))
+            )
+            for key in sorted({*chosen, *otherwise})
+        }
+
+    def _branch(self, formula: sp.Expr, masked: Callable[[sp.Expr], Sequence[sp.Expr]]) -> Jet:
+        """The jet of one case, whose radicands count as negative only where the case applies."""
+        outer = self._jets, self.radicands
+        self._jets, self.radicands = dict(self._jets), {}
+        jet, inner = self.jet(formula), self.radicands
+        self._jets, self.radicands = outer
+        for radicand in (each for each in inner if each not in self.radicands):
+            slot = self._emit(call("where", *masked(radicand)))
+            self.radicands[slot] = inner[radicand]
+            self.cusps |= {slot} if radicand in self.cusps else set()
+        return jet
+
+    def _note_cusp(self, formula: sp.Expr) -> None:
+        """A squared mass is curved in the fields. abs(phi)^3 has no kink that matters."""
+        inner = self.jet(formula)
+        if any(len(key) == 2 and key[0] for key in inner) and inner[()] not in self.radicands:
+            self.radicands[inner[()]] = formula
+            self.cusps.add(inner[()])
+
     def _function(self, node: sp.Expr) -> Jet:
         if isinstance(node, ThermalFunction):
             return self._thermal(node)
         inner = self.jet(node.args[-1])
         u = inner[()]
         if isinstance(node, re | sp.Abs):
-            # A squared mass is curved in the fields. abs(phi)^3 has no kink that matters.
-            is_mass = isinstance(node, sp.Abs) and any(len(key) == 2 and key[0] for key in inner)
-            if is_mass and u not in self.radicands:
-                self.radicands[u] = node.args[0]
-                self.cusps.add(u)
+            if isinstance(node, sp.Abs):
+                self._note_cusp(node.args[0])
             factor = ONE if isinstance(node, re) else self._emit(call("unsign", u))
             return {key: self._emit(call("re", factor * value)) for key, value in inner.items()}
         if isinstance(node, step):

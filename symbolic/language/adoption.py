@@ -12,11 +12,13 @@ from ...numeric.errors import InputError
 from . import functions, keys
 from .folded import Folded
 from .limits import substitute
+from .piecewise import by_cases
 from .spectral import EIGENVALUE, EigenSum
 from .vocabulary import FUNCTIONS, SYMPY_FUNCTIONS
 
 _REWRITTEN = {
     sp.re: functions.re,
+    sp.Piecewise: lambda *pairs: by_cases([tuple(pair) for pair in pairs]),
     sp.Heaviside: lambda *arguments: functions.step(arguments[0]),
     **{
         getattr(sp, name): FUNCTIONS[name].make

@@ -97,6 +97,12 @@ class ThermalFunction(sp.Function):
         # What `sympy.lambdify` calls. It must be the same object each time that it is looked up.
         cls._imp_ = staticmethod(cls._numbers)
 
+    def __new__(cls, y: Any, *order: Any, **options: Any) -> Any:
+        """An array, such as a Python function's masses of several species, maps to an array."""
+        if isinstance(y, np.ndarray):
+            return np.frompyfunc(lambda entry: cls(entry, *order), 1, 1)(y)
+        return super().__new__(cls, y, *order, **options)
+
     @classmethod
     def _numbers(cls, y: Any, order: int = 0) -> Any:
         if isinstance(y, mp.mpf):

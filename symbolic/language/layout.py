@@ -31,7 +31,7 @@ _EQUATION_NUMBER = re.compile(
     r"\(\s*(?:[A-Z]\.?)?[0-9]+(?:\.[0-9]+)*[a-z]?\s*(?:\\right\s*)?\))[\s$]*\Z"
 )
 _STRUCTURE = r"(?P<skip>\#.*|\(\*[^*][\s\S]{0,2000}?\*\)|\\\[\w+\]|\\[][()\\])"
-_STRUCTURE += r"|(?P<open>[(\[{])|(?P<close>[)\]}])"
+_STRUCTURE += r"|(?P<open>[(\[{]|\\begin\{[dr]?cases\*?\})|(?P<close>[)\]}]|\\end\{[dr]?cases\*?\})"
 
 
 def skip(text: str, at: int, gap: re.Pattern[str] = GAP) -> int:

@@ -8,6 +8,7 @@ import unicodedata
 import sympy as sp
 
 from . import layout, names, sums
+from .cases import cases_at
 from .differentials import differentials
 from .limits import DEEPEST_NESTING, MOST_UNFOLDED
 from .numbers import read_number
@@ -48,7 +49,7 @@ _SAME_BRACKET = {
     r"\lvert": "|", r"\rvert": "|", r"\vert": "|",
 }  # fmt: skip
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "|": "|", LIST: r"\end{pmatrix}"}
-ENDS_OPERAND = ("NUMBER", "NAME", "CONSTANT", "CLOSE", "SUPERSCRIPT")
+ENDS_OPERAND = ("NUMBER", "NAME", "CONSTANT", "CASES", "CLOSE", "SUPERSCRIPT")
 
 
 class Lexer:
@@ -135,6 +136,10 @@ class Lexer:
             # \frac12 and \sqrt ab take one character each.
             kind = "NUMBER" if character.isdigit() else "NAME"
             self._emit(kind, sp.Integer(character) if character.isdigit() else character, at + 1)
+        elif found := cases_at(self._passage, at, self._scope):
+            if self._indices:
+                self._passage.refuse(at, "Cases cannot stand in a sum. Define them as a function.")
+            self._emit("CASES", *found)
         elif self._in_matrix and (match := _IN_MATRIX.match(text, at)):
             self._matrix_sign(match)
         elif number := read_number(self._passage, self._scope, at, self._previous):

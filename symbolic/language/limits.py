@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 
 from ...numeric.errors import InputError
+from .piecewise import where
 
 MOST_CHARACTERS = 2_000_000
 DEEPEST_NESTING = 64
@@ -116,6 +117,13 @@ def substitute(formula: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     def visit(node: sp.Expr) -> sp.Expr:
         if node in values:
             return values[node]
+        if (
+            node not in done
+            and isinstance(node, where)
+            and (margin := visit(node.args[0])).is_comparable
+        ):
+            # The case that does not apply may have no value.
+            done[node] = visit(node.args[1 if margin > 0 else 2])
         if node not in done:
             arguments = tuple(map(visit, node.args))
             same = all(new is old for new, old in zip(arguments, node.args, strict=True))

@@ -16,15 +16,10 @@ from .limits import build, deep_recursion
 from .passage import Passage
 from .reader import Reader
 from .scope import Scope
+from .vocabulary import RELATIONS
 
 # Text in any spelling, a number, SymPy, or a list of these.
 Formula: TypeAlias = "str | float | sp.Basic | Sequence[Formula]"
-_RELATIONS = {
-    "=": "==", ":=": "==", "≡": "==", r"\equiv": "==", "≤": "<=", "≥": ">=", "≠": "!=",
-    r"\le": "<=", r"\leq": "<=", r"\leqslant": "<=", r"\ge": ">=", r"\geq": ">=",
-    r"\geqslant": ">=", r"\ne": "!=", r"\neq": "!=", r"\lt": "<", r"\gt": ">",
-    **{sign: sign for sign in ("==", "!=", "<", "<=", ">", ">=")},
-}  # fmt: skip
 
 
 class Relation(NamedTuple):
@@ -87,9 +82,9 @@ def parse_relations(claim: object, scope: Scope | None = None) -> list[Relation]
     parts = reader.read()
     if len(parts) == 1:
         passage.refuse(len(claim.rstrip()), "This states nothing. Add ==, <, <=, >, >= or !=.")
-    for sign in (sign for sign in parts[1::2] if sign.value not in _RELATIONS):
+    for sign in (sign for sign in parts[1::2] if sign.value not in RELATIONS):
         passage.refuse(sign.start, "An approximation cannot be checked. Write ==, and add O(...).")
     sides = [reader.value(side) for side in parts[::2]]
     passage.warn_of_doubts()
-    signs = (_RELATIONS[sign.value] for sign in parts[1::2])
+    signs = (RELATIONS[sign.value] for sign in parts[1::2])
     return list(map(Relation, sides, signs, sides[1:]))

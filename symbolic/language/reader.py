@@ -5,25 +5,28 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
 import lark
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from ...numeric.errors import InputError
 from . import neighbours
 from .brackets import Brackets
+from .cases import Span
 from .claim_lexer import ClaimLexer
 from .derivatives import Derivatives
 from .folded import Listed
 from .lexer import Lexer
 from .limits import DEEPEST_TREE, build
 from .passage import Passage
+from .piecewise import by_cases
 from .scope import Scope
 from .tokens import DIFFERENTIAL, LIST, TERM, Node, Token
-from .vocabulary import CLAIMS_ONLY, FUNCTIONS, GREEK
+from .vocabulary import CLAIMS_ONLY, FUNCTIONS, GREEK, RELATIONS
 
 _DECIMAL_COMMA = "A comma only separates a function's arguments. Write decimals with a point: 1.5."
 _MISPLACED = {
@@ -33,6 +36,7 @@ _MISPLACED = {
     "OVER": r"\over needs braces around its fraction, as in {a \over b}.",
 }
 _ANGLE_FUNCTIONS = ("sin", "cos", "tan", "cot", "sec", "csc")
+_DEEPEST_CASES = 20
 Parts = list[Any]
 
 
@@ -56,6 +60,7 @@ class Reader:
         self._brackets = Brackets(passage, scope, self.value)
         self._derivatives = Derivatives(passage, scope, self.value)
         self._products: dict[int, tuple[object, sp.Expr]] = {}
+        self._open_cases = 0
 
     def read(self, start: int = 0, end: int | None = None) -> Parts:
         """The sides, with the tokens of the relations between them."""
@@ -130,6 +135,39 @@ class Reader:
         else:
             value = declared.value() if scope.stands_alone(declared) else None
         return Node(value, parts[0].start, parts[0].end, "name", name)
+
+    def _cases(self, parts: list[Token]) -> Node:
+        [token] = parts
+        self._open_cases += 1
+        if self._open_cases > _DEEPEST_CASES:
+            self._passage.refuse(token.start, f"Cases may nest {_DEEPEST_CASES} deep. Name a part.")
+        # A case need not have a value where another applies, so its divisors may vanish.
+        divisors = len(self._scope.divisors)
+        cases = [
+            (
+                self._formula_in(value) if value else sp.S.Zero,
+                sp.Or(*(sp.And(*map(self._comparison_in, spans)) for spans in alternatives)),
+            )
+            for value, alternatives in token.value
+        ]
+        del self._scope.divisors[divisors:]
+        self._open_cases -= 1
+        return Node(self._made(token.start, by_cases, cases), token.start, token.end, "call")
+
+    def _formula_in(self, span: Span) -> sp.Expr:
+        formula, *more = self.read(*span)
+        if more:
+            self._passage.refuse(more[0].start, _MISPLACED["RELATION"])
+        return self.value(formula)
+
+    def _comparison_in(self, span: Span) -> Boolean:
+        """One, or a chain of them."""
+        parts = self.read(*span)
+        signs, sides = [RELATIONS.get(sign.value) for sign in parts[1::2]], parts[::2]
+        if not signs or None in signs:
+            self._passage.refuse(sides[0].start, "This is no condition. Write one as T < T_0.")
+        values = list(map(self.value, sides))
+        return sp.And(*map(partial(sp.Rel, evaluate=False), values, values[1:], signs))
 
     def _group(self, parts: Parts) -> Node:
         opening, *inner, closing = parts

@@ -14,6 +14,7 @@ from .analysis import At, IntegralOf, LimitOf, OrderOf, SeriesOf, bound
 from .folded import Diagonal, Eigenvalues, Hessian, Listed, Total
 from .functions import Glaisher, Jb, Jf, re, step
 from .limits import LARGEST_MATRIX, LARGEST_ORDER, LONGEST_LIST, build
+from .piecewise import where
 
 T = sp.Symbol("T")
 
@@ -178,8 +179,15 @@ SYMPY_FUNCTIONS = (
     sp.erfc,
     sp.gamma,
     step,
+    where,
 )
 
+RELATIONS = {
+    "=": "==", ":=": "==", "≡": "==", r"\equiv": "==", "≤": "<=", "≥": ">=", "≠": "!=",
+    r"\le": "<=", r"\leq": "<=", r"\leqslant": "<=", r"\ge": ">=", r"\geq": ">=",
+    r"\geqslant": ">=", r"\ne": "!=", r"\neq": "!=", r"\lt": "<", r"\gt": ">",
+    **{sign: sign for sign in ("==", "!=", "<", "<=", ">", ">=")},
+}  # fmt: skip
 CONSTANTS = {
     "pi": sp.pi,
     "Pi": sp.pi,

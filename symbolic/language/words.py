@@ -48,7 +48,7 @@ _NOT_READ = {
     r"det": "Write a determinant as exp(sum(log(eigenvalues(M)))).",
     r"propto|supset|sim": "This leaves a factor or some terms open. Write the whole formula.",
     r"text|mathrm|mbox|overline|underbrace": "What this encloses is no name. Leave it out.",
-    r"begin": "Only a matrix can stand in an environment. For cases, use step(x).",
+    r"begin": "Only a matrix or cases can stand in an environment. Write its content out.",
 }  # fmt: skip
 
 

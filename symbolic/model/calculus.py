@@ -11,6 +11,7 @@ import sympy as sp
 from ..language.folded import Listed
 from ..language.functions import ThermalFunction
 from ..language.limits import build, size
+from ..language.piecewise import where
 from ..language.spectral import EIGENVALUE, EigenSum
 from ..language.vocabulary import T
 from .derivatives import real_derivative
@@ -92,7 +93,17 @@ def at_point(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr |
     # Any power of the mass beats these divergences; `pole` stands for all stronger ones.
     mild, pole = sp.Dummy(), sp.Dummy()
 
+    def applying(cases: where) -> sp.Expr | None:
+        """If it is known. As in the solver, a field at zero is approached from above."""
+        nudged = {name: value or sp.Dummy(positive=True) for name, value in values.items()}
+        for margin in (visit(cases.args[0]), cases.args[0].xreplace(nudged)):
+            if margin.is_positive or margin.is_negative:
+                return cases.args[1 if margin.is_positive else 2]
+        return None
+
     def visit(node: sp.Expr) -> sp.Expr:
+        if node not in done and isinstance(node, where) and (branch := applying(node)) is not None:
+            done[node] = visit(branch)
         if node not in done:
             arguments = [visit(argument) for argument in node.args]
             if (isinstance(node, sp.log) and arguments[0] == 0) or (

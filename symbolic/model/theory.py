@@ -48,6 +48,11 @@ class Theory:
         return (T, *self.fields)
 
     @property
+    def names(self) -> tuple[sp.Symbol, ...]:
+        """All that stand for a single number."""
+        return (*self.variables, *self.parameters, *self.definitions)
+
+    @property
     def as_written(self) -> Written:
         return self.written or Written(self.formulas, self.definitions)
 

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from ..language.folded import Hessian, Listed, Total
 from ..language.limits import size
 from ..language.parser import Relation
+from ..language.piecewise import where
 from ..language.spectral import EigenSum
 from .latex import Printer
 
@@ -17,7 +18,7 @@ from .latex import Printer
 LINE = 35.0
 _SIGNS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
-_MATRIX = re.compile(r"\\begin\{pmatrix\}(.*?)\\end\{pmatrix\}")
+_MATRIX = re.compile(r"\\begin\{(?:pmatrix|cases)\}((?:(?!\\begin).)*?)\\end\{\w+\}")
 _WIDTHS = {
     **dict.fromkeys("+-=<>", 1.25), **dict.fromkeys("mwMW", 0.95),
     **dict.fromkeys("(),'|/[]", 0.42),
@@ -133,12 +134,24 @@ def _entries(listed: Listed, printer: Printer, room: float) -> list[str]:
     return pieces
 
 
+def _cases(cases: where, printer: Printer, room: float) -> list[str]:
+    """Cases that are too wide for their brace, as the call that one would type."""
+    parts = (*cases.sides, *cases.args[1:])
+    pieces = []
+    for part, after in zip(parts, (" >", ",", ",", r" \Big]"), strict=True):
+        *first, last = _pieces(part, printer, max(room - 4, 12.0))
+        pieces += [*first, last + after]
+    return [rf"\operatorname{{where}}\Big[ {pieces[0]}", *pieces[1:]]
+
+
 def _call(call: sp.Expr, printer: Printer, room: float) -> list[str]:
     """A function whose argument is too long: its name, then the argument in brackets."""
     if isinstance(call, Listed):
         return _entries(call, printer, room)
     if isinstance(call, EigenSum):
         return _pieces(call.folded(), printer, room)
+    if isinstance(call, where):
+        return _cases(call, printer, room)
     longest = max(call.args, key=size)
     if isinstance(call, sp.Max | sp.Min | AppliedUndef | Hessian):
         sample = printer.doprint(call.func(*sp.symbols(f"x:{len(call.args)}")))

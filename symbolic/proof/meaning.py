@@ -12,8 +12,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...numeric.errors import InputError
-from ..language.analysis import INFINITY, Bound, OrderOf
+from ..language.analysis import INFINITY, Bound, IntegralOf, LimitOf, OrderOf, SeriesOf
 from ..language.parser import Relation
+from ..language.piecewise import where
 from ..language.vocabulary import T
 from ..printing.text import to_text
 from .claims import Problem, must_be_real, sides_of, with_definitions_used
@@ -60,6 +61,10 @@ class Meaning:
             derived=derived,
             lemmas=[self._relation(each) for each in statement.lemmas],
         )
+        if problem.atoms(where) and self._roles.atoms(IntegralOf, LimitOf, SeriesOf, OrderOf):
+            raise InputError(
+                "Limits, series and integrals are not taken across cases. Treat each on its own."
+            )
         problem = replace(problem, conditions=[*conditions, *self._nonzero(problem)])
         return with_definitions_used(self._model.completed(problem))
 

@@ -15,6 +15,7 @@ import sympy as sp
 
 from ...numeric.special.primitives import ELEMENTARY
 from ..language.functions import Jb, Jf, re, step
+from ..language.piecewise import where
 from ..language.spectral import EigenSum
 from .unknowns import Unknown
 
@@ -76,6 +77,8 @@ def _value(node: sp.Expr, point: Mapping[sp.Symbol, Any], visit: Any) -> Any:
             values = {n: sp.Float(visit(n), mp.mp.dps + 5) for n in node.free_symbols}
             node = node.xreplace(values)
         return mp.mpmathify(node.evalf(mp.mp.dps + 5))
+    if isinstance(node, where):
+        return visit(node.args[1 if visit(node.args[0]) > 0 else 2])
     arguments = [visit(argument) for argument in node.args]
     if node.is_Add:
         return mp.fsum(arguments)

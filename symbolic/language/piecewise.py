@@ -1,0 +1,126 @@
+"""Formulas that are given case by case. All are held as nested calls of `where`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ...numeric.errors import InputError
+
+MOST_CASES = 20
+_T = sp.Symbol("T")
+
+
+class where(sp.Function):
+    """`where(m, a, b)` is a if m > 0, and otherwise b. The other may have no value there.
+
+    Unlike SymPy's `Piecewise` it holds only formulas, so every walk over a formula can pass it.
+    Its derivative ignores the jump, as that of `step` does.
+    """
+
+    nargs = 3
+
+    @classmethod
+    def eval(cls, margin: sp.Expr, chosen: sp.Expr, otherwise: sp.Expr) -> sp.Expr | None:
+        if chosen == otherwise or margin.is_positive or margin == _T:
+            return chosen
+        return otherwise if margin.is_nonpositive or margin == -_T else None
+
+    @staticmethod
+    def _imp_(margin: Any, chosen: Any, otherwise: Any) -> Any:
+        """What `sympy.lambdify` calls."""
+        return np.where(margin > 0, chosen, otherwise)[()]
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        margin, *branches = self.args
+        return where(margin, *(each.diff(symbol) for each in branches))
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+    def _eval_nseries(self, *arguments: Any, **options: Any) -> sp.Expr:
+        raise NotImplementedError("A Taylor series would not know which case is meant.")
+
+    def _eval_rewrite_as_Piecewise(self, *arguments: sp.Expr, **options: Any) -> sp.Expr:
+        return sp.Piecewise((arguments[1], arguments[0] > 0), (arguments[2], True))
+
+    @property
+    def sides(self) -> tuple[sp.Expr, sp.Expr]:
+        """The condition as larger > smaller, with no minus signs."""
+        terms = sp.Add.make_args(self.args[0])
+        smaller = sp.Add(*(-term for term in terms if term.could_extract_minus_sign()))
+        return self.args[0] + smaller, smaller
+
+    def _sympystr(self, printer: Any) -> str:
+        larger, smaller, chosen, otherwise = map(printer.doprint, (*self.sides, *self.args[1:]))
+        return f"where({larger} > {smaller}, {chosen}, {otherwise})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        rows, rest = [], self
+        while isinstance(rest, where):
+            chosen, larger, smaller = map(printer.doprint, (rest.args[1], *rest.sides))
+            rows.append(f"{chosen} & {larger} > {smaller}")
+            rest = rest.args[2]
+        rows.append(rf"{printer.doprint(rest)} & \text{{otherwise}}")
+        drawn = r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+        return drawn if exp is None else rf"\left({drawn}\right)^{{{exp}}}"
+
+
+def by_cases(cases: Sequence[tuple[sp.Expr, Boolean]]) -> sp.Expr:
+    """The value of the first case whose condition holds. Together they must leave no gap."""
+    comparisons = set().union(*(condition.atoms(sp.Rel) for _, condition in cases))
+    if max(len(cases), len(comparisons)) > MOST_CASES:
+        raise InputError(f"A formula may have {MOST_CASES} cases and conditions. Use a table.")
+    if _leaves_gap([condition for _, condition in cases]):
+        raise InputError(
+            "These cases may leave a gap, where the formula would have no value. Make the last "
+            "one 'otherwise', or True."
+        )
+    value = cases[-1][0]
+    for chosen, condition in reversed(cases[:-1]):
+        value = _chosen(condition.to_nnf(simplify=False), chosen, value)
+    return value
+
+
+def _chosen(condition: Boolean, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+    if isinstance(condition, sp.And):
+        for part in condition.args:
+            value = _chosen(part, value, otherwise)
+        return value
+    if isinstance(condition, sp.Or):
+        for part in condition.args:
+            otherwise = _chosen(part, value, otherwise)
+        return otherwise
+    if condition in (sp.true, sp.false):
+        return value if condition else otherwise
+    if not isinstance(condition, sp.Rel):
+        raise InputError(
+            f"{str(condition)[:60]} is no condition. Compare two formulas, as in x > 0."
+        )
+    difference, sign = condition.lhs - condition.rhs, condition.rel_op
+    # a <= b holds where a > b does not, so that each boundary belongs to the proper case.
+    margin = {">": difference, "<=": difference, "<": -difference, ">=": -difference}.get(sign)
+    branches = (value, otherwise) if sign in ("<", ">", "!=") else (otherwise, value)
+    return where(sp.Abs(difference) if margin is None else margin, *branches)
+
+
+def _leaves_gap(conditions: Sequence[Boolean]) -> bool:
+    """By logic alone. A paper's x < 1 and x > 1 leave none: the last case takes the boundary."""
+    is_positive: dict[sp.Expr, Boolean] = {_T: sp.true}
+
+    def proposition(comparison: sp.Rel) -> Boolean:
+        if comparison.rel_op in ("==", "!="):
+            return sp.true if comparison.rel_op == "!=" else sp.false
+        margin = comparison.gts - comparison.lts
+        if -margin in is_positive:
+            return ~is_positive[-margin]
+        return is_positive.setdefault(margin, sp.Dummy())
+
+    covered = (
+        each.xreplace({c: proposition(c) for c in each.atoms(sp.Rel)}) for each in conditions
+    )
+    return bool(sp.satisfiable(~sp.Or(*covered)))
