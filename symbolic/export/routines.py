@@ -11,7 +11,8 @@ import sympy as sp
 from ...numeric.thermo.strengths import pseudotrace, strengths
 from ..derivation.derive import Derivation
 from ..derivation.sample import Placement
-from ..language.functions import ThermalFunction, re, step
+from ..language.functions import ThermalFunction, step
+from ..language.piecewise import where
 from ..language.spectral import EIGENVALUE, EigenSum, at, entries
 from ..language.vocabulary import T
 from ..model.calculus import Calculus
@@ -19,17 +20,10 @@ from ..model.derivatives import real_derivative
 from ..model.phase import Location, eliminated
 from ..model.theory import Theory
 
-_REAL_ONLY = (
-    ThermalFunction,
-    step,
-    sp.Max,
-    sp.Min,
-    sp.erf,
-    sp.erfc,
-    sp.gamma,
-    sp.besselk,
-    sp.polylog,
-)
+# These have no value for a complex argument.
+_REAL_ONLY = (ThermalFunction, step, sp.Max, sp.Min, sp.polygamma, sp.polylog)
+# A double holds whole numbers up to this exactly, and a constant needs fewer digits than these.
+_LARGEST_INTEGER, _DIGITS = 2**53, 20
 
 
 class Call(sp.Function):
@@ -90,9 +84,11 @@ class Routines:
             wanted |= named[each].free_symbols if each in wanted else set()
         lines = {each: named[each] for each in named if each in wanted}
         result = lines.pop(formula) if formula in lines else formula
-        bodies = [_lowered(body, real) for body in (*lines.values(), result)]
-        is_complex = any(body.has(sp.Symbol("@lifted")) for body in bodies)
-        is_singular = is_complex or any(body.has(ThermalFunction, sp.besselk) for body in bodies)
+        bodies = [*lines.values(), result]
+        parts = set().union(*(body.atoms(sp.Pow, sp.Function, type(sp.I)) for body in bodies))
+        is_complex = sp.I in parts or (not real and any(map(_has_radicand, parts)))
+        is_singular = any(map(self._may_be_singular, parts))
+        bodies = [_lowered(body, lifts=not real, is_complex=is_complex) for body in bodies]
         shared, (*bodies, result) = sp.cse(bodies, sp.numbered_symbols("_x"), order="none")
         if arguments is None:
             minima = [each for each in self._implicit if formula.has(each)]
@@ -102,6 +98,11 @@ class Routines:
         self._made[name] = Routine(
             sp.Dummy(name.removesuffix("(T)")), arguments, steps, result, is_complex, nudged
         )
+
+    def _may_be_singular(self, part: sp.Expr) -> bool:
+        """At a field of exactly zero, where the solver takes the limit from above."""
+        is_plain_power = part.is_Pow and part.exp.is_Integer and part.exp > 0
+        return not (is_plain_power or part.free_symbols <= {T, *self._theory.parameters})
 
     def _add_derivatives(self, name: str, formula: sp.Expr) -> None:
         calculus, variables = self._calculus, self._theory.variables
@@ -186,27 +187,62 @@ def _in_order(
     return list(done.items())
 
 
-def _lowered(formula: sp.Expr, real: bool) -> sp.Expr:
-    """With eigenvalues as helpers, and complex numbers only where a root or a log needs them."""
+def _lowered(formula: sp.Expr, lifts: bool, is_complex: bool) -> sp.Expr:
+    """With eigenvalues as helpers, and with decimals for the constants that a language may lack.
+
+    If it `lifts`, each radicand is made complex, so that a negative one has its principal value.
+    """
     done: dict[sp.Expr, sp.Expr] = {}
 
     def visit(node: sp.Expr) -> sp.Expr:
-        if node.is_Atom or node.is_number:
-            return node
         if node not in done:
-            if isinstance(node, EigenSum):
-                done[node] = visit(_written_out(node))
-                return done[node]
-            parts = list(map(visit, node.args))
-            if not real and (isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_Integer)):
-                parts[0] = helper("lifted", parts[0])
-            elif not real and (isinstance(node, _REAL_ONLY) or _is_spectral(node)):
-                first = int(isinstance(node, Helper))
-                parts[first:] = map(re, parts[first:])
-            done[node] = node.func(*parts, evaluate=node.is_Add or node.is_Mul or node.is_Pow)
+            done[node] = lowered(node)
         return done[node]
 
+    def lowered(node: sp.Expr) -> sp.Expr:
+        if _is_real_constant(node):
+            return node if _is_elementary(node) else node.evalf(_DIGITS).as_real_imag()[0]
+        if node.is_Atom:
+            return node
+        if isinstance(node, EigenSum):
+            return visit(_written_out(node))
+        parts = list(map(visit, node.args))
+        if lifts and _has_radicand(node):
+            place = int(isinstance(node, sp.besselk))
+            parts[place] = helper("lifted", parts[place])
+        for place in _must_be_real(node) if is_complex else ():
+            if not _is_real_constant(node.args[place]):
+                parts[place] = helper("only_real", parts[place])
+        return node.func(*parts, evaluate=node.is_Add or node.is_Mul)
+
     return visit(formula)
+
+
+def _is_real_constant(node: sp.Expr) -> bool:
+    return bool(not isinstance(node, Call | Helper) and node.is_number and node.is_extended_real)
+
+
+def _is_elementary(constant: sp.Expr) -> bool:
+    """Whether every language gets its value from its own functions, through real numbers alone."""
+    if constant.is_Rational:
+        return bool(max(abs(constant.p), constant.q) < _LARGEST_INTEGER)
+    is_known = isinstance(constant, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.log) or constant is sp.pi
+    return is_known and all(
+        each.is_extended_real and _is_elementary(each) for each in constant.args
+    )
+
+
+def _has_radicand(node: sp.Expr) -> bool:
+    """Whether it is complex for a negative argument."""
+    is_root = node.is_Pow and not node.exp.is_Integer
+    return (is_root or isinstance(node, sp.log | sp.besselk)) and not _is_real_constant(node)
+
+
+def _must_be_real(node: sp.Expr) -> range:
+    """The places of those of its arguments."""
+    if _is_spectral(node):
+        return range(1, len(node.args))
+    return range(1 if isinstance(node, where) else len(node.args) * isinstance(node, _REAL_ONLY))
 
 
 def _is_spectral(node: sp.Expr) -> bool:

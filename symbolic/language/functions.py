@@ -67,6 +67,8 @@ class step(sp.Function):
     def eval(cls, argument: sp.Expr) -> sp.Expr | None:
         if argument.is_zero:
             return sp.S.Half
+        if argument.is_number and not (argument := argument.evalf()).is_extended_real:
+            raise ValueError("A complex number is neither above nor below zero.")
         return sp.S.One if argument.is_positive else sp.S.Zero if argument.is_negative else None
 
     @staticmethod

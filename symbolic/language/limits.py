@@ -99,9 +99,11 @@ def _check_arguments(function: Any, arguments: tuple[sp.Expr, ...]) -> None:
 
 def build(function: Any, *arguments: sp.Expr) -> sp.Expr:
     """`function(*arguments)`, if it is finite and of a size that can be worked with."""
-    _check_arguments(function, arguments)
     try:
+        _check_arguments(function, arguments)
         result = function(*arguments)
+    except InputError:
+        raise
     except (ValueError, TypeError, ArithmeticError):
         raise InputError("This has no real value. Check the arguments.") from None
     if any(part in _NOT_FINITE for part in (result, *result.args[:2])):

@@ -26,6 +26,8 @@ class where(sp.Function):
 
     @classmethod
     def eval(cls, margin: sp.Expr, chosen: sp.Expr, otherwise: sp.Expr) -> sp.Expr | None:
+        if margin.is_number and not (margin := margin.evalf()).is_extended_real:
+            raise ValueError("A complex number is neither above nor below zero.")
         if chosen == otherwise or margin.is_positive or margin == _T:
             return chosen
         return otherwise if margin.is_nonpositive or margin == -_T else None

@@ -6,7 +6,8 @@ from itertools import combinations
 
 import sympy as sp
 
-from ..language.limits import deep_recursion, expanded_terms, size
+from ...numeric.errors import InputError
+from ..language.limits import deep_recursion, expanded_terms, size, substitute
 from .theory import Point, Theory
 from .tidy import tidy
 
@@ -38,8 +39,11 @@ def is_stationary(theory: Theory, point: Point) -> bool:
     for name, value, even in zip(theory.fields, point, theory.even, strict=True):
         if even and value == 0:
             continue
-        slope = free_energy.xreplace(real).diff(real[name])
-        slope = slope.xreplace({real[field]: values[field] for field in real})
+        try:
+            slope = substitute(free_energy, real).diff(real[name])
+            slope = substitute(slope, {real[field]: values[field] for field in real})
+        except InputError:
+            return False  # It has no value there, unless as a limit.
         above = slope.as_numer_denom()[0]
         if expanded_terms(above) > _MOST_TERMS or sp.expand(above) != 0:
             return False

@@ -51,7 +51,12 @@ def run_c(code, calls):
 def test_python_and_c_give_the_numbers_of_the_solver(name):
     model = pt.load(name)
     (point, expected), code = point_of(model), model.export("python")
-    assert set(re.findall(r"^\s*(?:from|import) (\w+)", code, re.M)) == {"typing", "numpy", "scipy"}
+    assert set(re.findall(r"^\s*(?:from|import) (\w+)", code, re.M)) == {
+        "typing",
+        "warnings",
+        "numpy",
+        "scipy",
+    }
     module, calls = imported(code), []
     for key, value in zip(KEYS, expected, strict=True):
         function = module[key]
@@ -180,3 +185,46 @@ def test_what_cannot_be_exported():
     _, first, second = map(mp.re, slopes)
     cs2 = first / (1.2 * second)
     assert imported(gas.export("python"))["cs2_b"](1.2) == close(float(cs2), 1e-9)
+
+
+@pytest.mark.parametrize("order", [4, 1.5, 1, 0.5, -0.5, -1.5, -2, -4.5])
+def test_polylog_at_every_order(order):
+    polylog = imported(pt.Model.from_pressures("T^4", "polylog(1/2, a/T)").export("python"))[
+        "polylog"
+    ]
+    z = [-1e6, -30, -0.9, -0.2, 1e-9, 0.5, 0.51, 0.9, 1 - 1e-6]
+    wanted = [float(mp.re(mp.polylog(order, each))) for each in z]
+    assert polylog(order, z) == pytest.approx(wanted, rel=1e-10, abs=1e-14)
+
+
+@needs_c
+def test_a_helper_outside_its_range_says_so(capfd):
+    terms = "T^4*Jb(x/T) + T^4*Jf(sqrt(x/T)) + besselk(2, T + x) + where(x > 9, unset, 0)"
+    model = pt.Model.from_free_energy(terms, ["x"])
+    module = imported(pt.Model.from_free_energy(f"{terms} + polylog(2, x)", ["x"]).export("python"))
+    for call, message in (
+        (lambda: module["polylog"](0.5, 1.2), "z <= 1"),
+        (lambda: module["Jb"](-2e6), "y >= -1e6"),
+        (lambda: module["Jb"](1, 3), "two derivatives"),
+        (lambda: module["F"](-0.5, 1), "complex argument"),
+    ):
+        with pytest.warns(RuntimeWarning, match=message):
+            assert np.isnan(call())
+    calls = ["Jb(-2e6, 0)", "besselk(2, 0)", "F(-0.5, 1, &DEFAULTS)"]
+    assert np.isnan(run_c(model.export("c"), calls)).all()
+    assert capfd.readouterr().err.count("so the result is NaN") == len(calls)
+
+
+@pytest.mark.parametrize("factor", ["1 + log(0.8)^2", "sqrt(-log(0.37))", "1 - 2^log(0.3)"])
+def test_negative_constants_keep_their_brackets(factor):
+    model = pt.Model.from_pressures(f"T^4*({factor})", "T^4/9")
+    wanted = 16 * float(pt.parse(factor))
+    assert imported(model.export("python"))["p_s"](2) == close(wanted, 1e-14)
+    assert in_mathematica(model.export("mathematica"), "pS", 2) == close(wanted, 1e-14)
+    if shutil.which("cc"):
+        assert run_c(model.export("c"), ["p_s(2, &DEFAULTS)"]) == close([wanted], 1e-14)
+
+
+def test_an_array_of_integers_does_not_overflow():
+    p_s = imported(pt.load("bag").export("python"))["p_s"]
+    assert p_s(np.array([10**6])) == close([1e24 / 3], 1e-14)
