@@ -125,7 +125,7 @@ def phases(
     """Each phase's free energy "F" or squared sound speed "cs2" around the transition."""
     _inputs.one_of("quantity", quantity, ("F", "cs2"))
     found = model.phases(T_n)
-    both = coexistence_of(found)
+    both = coexistence_of(setup_of(model), found.T_n)
     if quantity == "cs2" and both.lack_radiation:
         raise InputError("Without its term in T^4 this formula has no sound speed. Add that term.")
     ax = axes(ax)

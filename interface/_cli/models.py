@@ -23,11 +23,13 @@ def phases(
 ) -> None:
     """Show the phases, their ranges and the critical temperature."""
     from .. import plots
+    from .._model.model import setup_of
     from .._phases.ranges import coexistence_of
 
     chosen = o.model_from(model, settings)
     result = chosen.phases(T_n)
-    quantities = ["F"] if coexistence_of(result).lack_radiation else ["F", "cs2"]
+    is_fluid = not coexistence_of(setup_of(chosen), result.T_n).lack_radiation
+    quantities = ["F", "cs2"] if is_fluid else ["F"]
     draw(plot, *(partial(plots.phases, chosen, each, T_n=result.T_n) for each in quantities))
     show(report_of(result), result.to_dict(), as_json, as_latex)
 

@@ -44,7 +44,7 @@ class Phases(Reported):
     symmetric: PhaseRange
     broken: PhaseRange
     _title: str = field(repr=False, compare=False)
-    _coexistence: Coexistence = field(repr=False, compare=False)
+    _lacks_radiation: bool = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         sides = {"symmetric": asdict(self.symmetric), "broken": asdict(self.broken)}
@@ -66,7 +66,7 @@ class Phases(Reported):
         crossing = (
             f"T_c = {self.T_c:.10g}" if self.T_c else "no critical temperature for these phases"
         )
-        if self._coexistence.lack_radiation:
+        if self._lacks_radiation:
             crossing += " (no fluid without a term in T^4)"
         header = ("phase", f"at T = {self.T_n:.9g}", "lowest T", "highest T")
         return Report(f"{self._title}: {crossing}", header, rows)
@@ -93,18 +93,18 @@ def positions(setup: Setup) -> tuple[float, list[list[float]]]:
 
 
 def phases_of(setup: Setup, T_n: Given | None) -> Phases:
-    compiled = setup.compiled
-    both = compiled.coexistence(float(coexisting(compiled, T_n).T_n[0]))
+    both = coexistence_of(setup, T_n)
     kinks = [*both.symmetric.kinks, *both.broken.kinks]
     tell_of(sorted(kinks, key=lambda kink: abs(np.log(kink.T / both.T_n))), setup)
     symmetric, broken = (
         _range(phase, setup.source.fields) for phase in (both.symmetric, both.broken)
     )
-    return Phases(both.T_n, both.T_c, symmetric, broken, setup.name, both)
+    return Phases(both.T_n, both.T_c, symmetric, broken, setup.name, both.lack_radiation)
 
 
-def coexistence_of(phases: Phases) -> Coexistence:
-    return phases._coexistence
+def coexistence_of(setup: Setup, T_n: Given | None) -> Coexistence:
+    compiled = setup.compiled
+    return compiled.coexistence(coexisting(compiled, T_n).T_n.item())
 
 
 def _temperature(setup: Setup, T_n: Given | None) -> float:

@@ -112,6 +112,9 @@ def _case(passage: Passage, value: Span, condition: Span) -> Case:
         condition = sentence.span(1)
     lead_in = _LEAD_IN.match(text, *condition)
     whole = _inside(text, (lead_in.end() if lead_in else condition[0], condition[1]))
+    listed = _pieces(r"(?<!\\),", text, whole)
+    if len(listed) > 1 and not _is_filler(text, listed[1]):
+        passage.refuse(listed[0][1], "This comma could mean 'and' or 'or'. Write the word.")
     alternatives = [_pieces(_AND, text, _inside(text, each)) for each in _pieces(_OR, text, whole)]
     return Case(value, [[_inside(text, each) for each in parts] for parts in alternatives])
 

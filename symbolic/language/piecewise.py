@@ -12,6 +12,8 @@ from sympy.logic.boolalg import Boolean
 from ...numeric.errors import InputError
 
 MOST_CASES = 20
+# Each 'and' or 'or' doubles the later cases.
+_MOST_JOINED = 6
 _T = sp.Symbol("T")
 
 
@@ -82,10 +84,62 @@ def by_cases(cases: Sequence[tuple[sp.Expr, Boolean]]) -> sp.Expr:
             "These cases may leave a gap, where the formula would have no value. Make the last "
             "one 'otherwise', or True."
         )
+    conditions = _given_the_earlier(_with_boundaries([condition for _, condition in cases]))
+    if sum(len(each.atoms(sp.Rel)) - 1 for each in conditions[:-1] if each.args) > _MOST_JOINED:
+        raise InputError(
+            f"The conditions may hold 'and' and 'or' {_MOST_JOINED} times, unless each range "
+            "starts where the one before ends. Put the cases in order."
+        )
     value = cases[-1][0]
-    for chosen, condition in reversed(cases[:-1]):
-        value = _chosen(condition.to_nnf(simplify=False), chosen, value)
+    for (chosen, _), condition in reversed(list(zip(cases, conditions, strict=True))[:-1]):
+        value = _chosen(condition, chosen, value)
     return value
+
+
+def _with_boundaries(conditions: Sequence[Boolean]) -> list[Boolean]:
+    """After x < 1, a paper's x > 1 also takes x = 1, unless another condition speaks of that."""
+    conditions = [each.to_nnf(simplify=False) for each in conditions]
+    if conditions[-1] is sp.true:
+        return conditions
+    comparisons = set().union(*(each.atoms(sp.Rel) for each in conditions))
+    spoken_of = {each.lhs - each.rhs for each in comparisons if each.rel_op not in ("<", ">")}
+    found, earlier = [], set[sp.Expr]()
+    for condition in conditions:
+        margins = {each: each.gts - each.lts for each in condition.atoms(sp.Lt, sp.Gt)}
+        widened = {
+            each: sp.Ge(margin, 0, evaluate=False)
+            for each, margin in margins.items()
+            if -margin in earlier and not {margin, -margin} & spoken_of
+        }
+        found.append(condition.xreplace(widened))
+        earlier |= set(margins.values())
+    return found
+
+
+def _given_the_earlier(conditions: Sequence[Boolean]) -> list[Boolean]:
+    """Without the comparisons that earlier cases settle: after x < 1, 1 <= x < 2 is x < 2."""
+    found, is_positive = [], dict[sp.Expr, bool]()
+    for condition in conditions:
+        tests = {each: _test_of(each) for each in condition.atoms(sp.Rel)}
+        settled = {
+            each: sp.true if is_positive[margin] == wanted else sp.false
+            for each, (margin, wanted) in tests.items()
+            if margin in is_positive
+        }
+        found.append(condition.xreplace(settled))
+        if isinstance(found[-1], sp.Rel):
+            margin, wanted = _test_of(found[-1])
+            is_positive[margin] = not wanted
+    return found
+
+
+def _test_of(comparison: sp.Rel) -> tuple[sp.Expr, bool]:
+    """A margin, and whether the comparison holds where that is positive or where it is not."""
+    difference, sign = comparison.lhs - comparison.rhs, comparison.rel_op
+    if sign in ("==", "!="):
+        return sp.Abs(difference), sign == "!="
+    # a <= b holds where a > b does not, so that each boundary belongs to the proper case.
+    return difference if sign in (">", "<=") else -difference, sign in ("<", ">")
 
 
 def _chosen(condition: Boolean, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
@@ -103,15 +157,12 @@ def _chosen(condition: Boolean, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
         raise InputError(
             f"{str(condition)[:60]} is no condition. Compare two formulas, as in x > 0."
         )
-    difference, sign = condition.lhs - condition.rhs, condition.rel_op
-    # a <= b holds where a > b does not, so that each boundary belongs to the proper case.
-    margin = {">": difference, "<=": difference, "<": -difference, ">=": -difference}.get(sign)
-    branches = (value, otherwise) if sign in ("<", ">", "!=") else (otherwise, value)
-    return where(sp.Abs(difference) if margin is None else margin, *branches)
+    margin, wanted = _test_of(condition)
+    return where(margin, value, otherwise) if wanted else where(margin, otherwise, value)
 
 
 def _leaves_gap(conditions: Sequence[Boolean]) -> bool:
-    """By logic alone. A paper's x < 1 and x > 1 leave none: the last case takes the boundary."""
+    """By logic alone. A paper's x < 1 and x > 1 leave none: one of them takes the boundary."""
     is_positive: dict[sp.Expr, Boolean] = {_T: sp.true}
 
     def proposition(comparison: sp.Rel) -> Boolean:

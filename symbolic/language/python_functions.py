@@ -30,6 +30,7 @@ from .vocabulary import FUNCTIONS
 # Python works out np.pi**2/90 and 1/3 before we see them. A float this close to a plain fraction
 # times a power of pi is taken to be that; among so few candidates, it is no coincidence.
 _ROUNDING, _LARGEST_TERM, _POWERS_OF_PI = 1e-15, 100_000, (0, 1, 2, -1, -2, 4, -4, 3, -3)
+_LIBRARIES = (__name__.partition(".")[0], "numpy", "scipy", "sympy")
 
 
 def traced(function: Callable[..., Any], known: Container[str]) -> sp.Expr:
@@ -56,26 +57,35 @@ def traced(function: Callable[..., Any], known: Container[str]) -> sp.Expr:
             by_name[each.name] = value
     try:
         result = function(*by_place, **by_name)
-    except InputError as error:
-        raise InputError(f"{error}{_place_of(error)}") from None
     except (TypeError, AttributeError, ValueError) as error:
-        cause = error.__cause__ if isinstance(error.__cause__, InputError) else error
-        raise InputError(
-            f"The function fails when its arguments are symbols: {str(cause)[:300]} Use arithmetic "
-            f"and NumPy's elementary functions, or write it as text.{_place_of(error)}"
-        ) from error
+        raise InputError(_explained(error) + _place_of(error)) from error
     if np.ndim(result):
         raise InputError("The function returns an array. Add its terms up with np.sum.")
     return _formula(result)
 
 
-def _place_of(error: BaseException) -> str:
+def _explained(error: Exception) -> str:
+    """NumPy wraps some of our refusals in errors of its own."""
+    for each in (error, error.__cause__):
+        if isinstance(each, InputError):
+            return str(each)
+    return (
+        f"The function fails when its arguments are symbols ({str(error)[:200]}). Use arithmetic "
+        "and NumPy's elementary functions, or write it as text."
+    )
+
+
+def _place_of(error: Exception) -> str:
     """The innermost line of the user's that the error passed through."""
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [f for f in frames if f.filename != __file__ and "site-packages" not in f.filename]
+    theirs = [
+        (frame, number)
+        for frame, number in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in _LIBRARIES
+    ]
     if not theirs:
         return ""
-    return f"\n    in {theirs[-1].name}, line {theirs[-1].lineno}: {theirs[-1].line or ''}"
+    line = traceback.StackSummary.extract(iter(theirs[-1:]))[0]
+    return f"\n    in {line.name}, line {line.lineno}: {line.line or ''}"
 
 
 def _refuse_value(action: str, advice: str) -> Callable[..., NoReturn]:
@@ -101,10 +111,11 @@ class StandIn(NDArrayOperatorsMixin):
     )
     __float__ = __complex__ = __int__ = __index__ = _refuse_value(
         "asks for the number",
-        "Use np.sqrt and the like, not math.sqrt, and convert nothing to float.",
+        "Use np.sqrt and the like, not math.sqrt, and leave out float(x) and np.asarray(x, float).",
     )
     __getitem__ = __setitem__ = _refuse_value(
-        "takes an entry of", "Give each field an argument of its own, and use np.where for a mask."
+        "takes an entry of",
+        "Give each field and parameter an argument of its own; for a mask use np.where.",
     )
 
     def _sympy_(self) -> sp.Expr:
@@ -132,6 +143,8 @@ class StandIn(NDArrayOperatorsMixin):
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         if function is np.select:
             return _select(*arguments, **options)
+        if function is np.clip:
+            return _clip(*arguments, **options)
         if function in (np.ndim, np.shape):
             return function(0.0)
         return _applied(function.__name__ + (" with options" if options else ""), *arguments)
@@ -199,6 +212,11 @@ def _select(condlist: Sequence[Any], choicelist: Sequence[Any], default: Any = 0
     return default
 
 
+def _clip(x: Any, a_min: Any = None, a_max: Any = None) -> Any:
+    x = x if a_min is None else _applied("maximum", x, a_min)
+    return x if a_max is None else _applied("minimum", x, a_max)
+
+
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return build(sp.Pow, base, exponent)
 
@@ -238,7 +256,6 @@ _OPERATIONS: dict[str, Callable[..., sp.Basic]] = {
     "log2": lambda x: _function("log")(x, sp.Integer(2)),
     "expm1": lambda x: _function("exp")(x) - 1,
     "hypot": lambda a, b: sp.sqrt(a**2 + b**2),
-    "clip": lambda x, low, high: sp.Min(sp.Max(x, low), high),
     "heaviside": lambda x, at_zero: by_cases(
         [(sp.S.One, sp.Gt(x, 0)), (sp.S.Zero, sp.Lt(x, 0)), (at_zero, sp.true)]
     ),

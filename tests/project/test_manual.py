@@ -56,6 +56,6 @@ def test_the_tutorial_runs_and_shows_formulas_tables_and_plots(monkeypatch):
     NotebookClient(notebook, timeout=300).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
-    assert kinds.count("image/png") == 3
-    assert kinds.count("text/html") == 9
+    assert kinds.count("image/png") == 4
+    assert kinds.count("text/html") == 10
     assert not [output for output in outputs if "Warning" in output.get("text", "")]

@@ -39,7 +39,9 @@ COUNTS = np.array([6, 3])
 FUNCTIONS = [
     lambda x, T: np.sqrt(x) * np.log(T) + np.exp(-x / T) - np.log1p(x) * np.log10(T),
     lambda x, T: np.tanh(x) ** T + np.arctan(x / T) + 2**x + np.cbrt(x - T) + abs(x - 1),
-    lambda x, T: np.maximum(x, T) + np.clip(x, 0.5, 1) + np.heaviside(x - 1, 0.2) + np.sign(x - T),
+    lambda x, T: (
+        np.maximum(x, T) + np.clip(x, 0.5, None) + np.heaviside(x - 1, 0.2) + np.sign(x - T)
+    ),
     lambda x, T: np.where((x > 1) & ~(T > 1), x, T) + (x <= 1) * T + np.zeros_like(x),
     lambda x, T: np.select([x < 0.5, x < 1.5], [T, T**2], default=-1),
     lambda x, T: (np.log(x - T + 0j) * (x - T) ** 2).real + np.real(np.power(x - T + 0j, 1.5)),
@@ -83,7 +85,7 @@ def with_an_if(x, T):
         (lambda x, T: x and T, "branches on"),
         (lambda x, T: np.maximum(np.array([x, T]), 0).sum(), "branches on"),
         (lambda x, T: math.sqrt(x) * T, "not math.sqrt"),
-        (lambda x, T: np.asarray(x, dtype=float) * T, "convert nothing to float"),
+        (lambda x, T: np.asarray(x, dtype=float) * T, "leave out float"),
         (lambda x, T: x[..., 0] * T, "an argument of its own"),
         (lambda x, T: np.floor(x) * T, "floor cannot stand"),
         (lambda x, T: np.linalg.eigvalsh([[x, T], [T, x]]).sum(), "write it as text"),

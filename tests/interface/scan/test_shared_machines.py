@@ -164,6 +164,7 @@ def test_every_result_pickles():
     bubble = model.solve()
     results = (
         model.phases(),
+        model.equation_of_state([0.9]),
         model.history(),
         model.wall_speeds(),
         model.compare(),

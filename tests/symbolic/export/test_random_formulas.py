@@ -13,6 +13,7 @@ from test_export import imported, in_mathematica, run_c
 import pseudotrace as pt
 from pseudotrace._model.model import setup_of
 
+SEEDS = int(os.environ.get("EXPORT_SEEDS", "12"))
 CONSTANTS = [
     "-2", "3", "-1/3", "0.37", "-1.5e-3", "log(0.8)", "log(0.37)", "-log(3)", "cos(2)", "-pi",
     "EulerGamma", "-zeta(3)", "Jb(1)", "sqrt(2)", "exp(-1)", "(1 - sqrt(3))", "(3^40 + 1)/(-3)^39",
@@ -74,7 +75,7 @@ def assert_agrees(found, expected, text):
     return has_value.sum()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("EXPORT_SEEDS", "12"))))
+@pytest.mark.parametrize("seed", range(SEEDS))
 @pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
 def test_the_python_and_the_c_give_the_solvers_derivatives(seed, capfd):
     compared = 0
@@ -99,8 +100,9 @@ def test_the_python_and_the_c_give_the_solvers_derivatives(seed, capfd):
     assert compared >= 4
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("EXPORT_SEEDS", "12")) // 3))
+@pytest.mark.parametrize("seed", range(SEEDS // 3))
 @pytest.mark.filterwarnings("ignore::pseudotrace.PseudotraceWarning")
+@pytest.mark.slow
 def test_pressures_give_the_solvers_sound_speed_in_all_three_languages(seed):
     draw = random.Random(seed)
     for _ in range(3):

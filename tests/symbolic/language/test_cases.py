@@ -7,6 +7,7 @@ import pseudotrace as pt
 from pseudotrace._model.model import setup_of
 
 x, a, b = sp.symbols("x a b")
+RANGES = "".join(f"({n}, {n} <= x < {n + 1})," for n in range(9))
 SPELLINGS = [
     sp.Piecewise((a * x, x < 1), (b, True)),
     sp.Piecewise((b, x >= 1), (a * x, x < 1)),
@@ -36,6 +37,9 @@ def test_every_spelling(spelling):
         ("where(1 <= x < 3, 1, 0)", [0, 1, 1, 0]),
         ("where((x > 0) & (x != 2), 1, 0)", [0, 1, 0, 1]),
         ("where((x < 1) | (x == 3), 1, 0)", [1, 0, 0, 1]),
+        ("Piecewise((1, x < 1), (2, 1 < x < 2), (3, x > 2))", [1, 2, 3, 3]),
+        ("Piecewise((1, x < 1), (2, x > 1), (3, True))", [1, 3, 2, 2]),
+        (f"Piecewise((-1, x < 0), {RANGES} (9, True))", [0, 1, 2, 3]),
         ("Piecewise[{{5, x > 2 || x < 1}}]", [5, 0, 0, 5]),
         (
             r"\begin{cases} 1 & |x| \le 1 \\ 2 & 1 < |x| < 3 \\ 3 & |x| \ge 3\end{cases}",
@@ -61,6 +65,8 @@ def test_boundaries_and_logic(text, expected):
         (r"\begin{cases} a \\ b \end{cases}", "then its condition"),
         (r"\begin{cases} a & x < 1", "never end"),
         (r"\sum_{n=1}^{2} \begin{cases} n & x<1 \\ 0 & x>1 \end{cases}", "in a sum"),
+        (f"Piecewise({RANGES} (9, True))", "in order"),
+        (r"\begin{cases} a & x < 1, b > 2 \\ b & \text{else} \end{cases}", "'and' or 'or'"),
         ("where(x < 1, a)", "two values"),
         ("where(x < 1, a, " * 30 + "b" + ")" * 30, "nest 20 deep"),
         ("Piecewise(" + "".join(f"({n}, x < {n}), " for n in range(30)) + "(0, True))", "20 cases"),
