@@ -10,14 +10,19 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._files import csv_writing
-from .._inputs import DEFAULT_RTOL, thread_count
+from .._inputs import DEFAULT_RTOL, exact_number, thread_count
 from .._model.file import as_model
 from .._model.model import Model, setup_of
+from .._model.parts import warn_of_contradictions
+from .._pipeline.cells import numbers
 from .._signal.detector import Detector
 from .._signal.stage import Observation
 from ..numeric.errors import InputError
 from ..symbolic.language.limits import deep_recursion
+from ..symbolic.model.theory import Theory
 from .file import ScanFile
 from .job import Job, points_of
 from .table import ScanTable, joined, read_scan
@@ -58,9 +63,26 @@ def scan(
     nucleated_step = step if nucleate or predict else None
     job = Job(setup, points_of(setup, points), rtol, {}, nucleated_step, seen, all_steps)
     threads = thread_count(jobs)
-    if output is not None:
+    if output is None:
+        table = _scan_in_memory(job, threads, client, progress)
+    else:
         scan_to_file(job, Path(output), threads, client, progress)
-        return read_scan(output)
+        table = read_scan(output)
+    if setup and setup.theory and setup.theory.own.by_plain:
+        _check_declarations(setup.theory, table)
+    return table
+
+
+def _check_declarations(theory: Theory, table: ScanTable) -> None:
+    """The signs of a column are those of its two extremes."""
+    for name in (each.name for each in theory.parameters if each.name in table):
+        values = numbers(table[name])
+        values = values[np.isfinite(values)]
+        for extreme in {values.min(), values.max()} if len(values) else ():
+            warn_of_contradictions(theory, {name: exact_number(name, extreme)})
+
+
+def _scan_in_memory(job: Job, threads: int, client: Client | None, progress: bool) -> ScanTable:
     parts = []
     with _progress_bar(progress, job.points.count, 0) as advance:
         for own, results in job.solved(job.points.chunks(job.chunk_size), threads, client):

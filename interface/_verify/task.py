@@ -74,7 +74,9 @@ def _about_model(statement: Statement, setup: Setup) -> Iterator[Verdict]:
     meaning = Meaning(statement, model)
     used = _names(statement.relations)
     level = Level.ANY_FREE_ENERGY if model.needs_fields(used) else Level.ANY_PRESSURES
-    general = _problem_at(statement, at_level(level)) if _may_be_general(statement, model) else None
+    is_general = model.is_used(used) and _may_be_general(statement, model)
+    # Declared signs may contradict each other, and a general proof looks for no witness.
+    general = _problem_at(statement._replace(signs=()), at_level(level)) if is_general else None
     proved_by = None
     if general and proof(general, 1.0, thorough=False):
         proved_by = f"the definitions, for {_FOR_ANY[level]}"

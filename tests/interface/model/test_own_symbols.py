@@ -152,6 +152,11 @@ def test_results_can_be_verified_as_they_come(model):
         pt.verify(thermo.symmetric.w == thermo.symmetric.p)
 
 
+def test_nothing_is_proved_from_declarations_that_contradict_each_other(model):
+    claim = sp.Eq(sp.Symbol("w_s"), sp.Symbol("a", negative=True))
+    assert pt.verify(claim, model).verdict == "undecided"
+
+
 def test_no_counterexample_leaves_the_integers():
     n = sp.Symbol("n", integer=True)
     assert pt.verify(n**2 >= n).verdict in ("undecided", "supported")
@@ -184,4 +189,7 @@ def test_symbols_that_cannot_be_meant():
 def test_a_value_against_its_declaration_is_named(model):
     with pytest.warns(pt.PseudotraceWarning, match="mu = -20, but its symbol is declared positive"):
         other = model.with_parameters({"mu": -20})
+    with pytest.warns(pt.PseudotraceWarning) as caught:
+        pt.scan(model, {mu: [20, -5], "T_n": [60, 60], "v_wall": [0.9, 0.9]})
+    assert any("mu = -5, but" in str(each.message) for each in caught)
     assert other.derive().symmetric.T_min == model.derive().symmetric.T_min
