@@ -88,6 +88,8 @@ def derive(
         _write(writable(output, model), result.latex, text)
     if as_json:
         print_json({name: to_text(formula) for name, formula in named.items()})
+        if quantity is None and thermo.left_out:
+            say(f"Left out: {', '.join(thermo.left_out)}. Without --json the reasons are printed.")
     elif not output:
         print(text)
 

@@ -14,6 +14,9 @@ _POINTS, _DIGITS = 3, 25
 
 
 def are_the_same(one: Theory, other: Theory) -> bool:
+    parts = [(each.formulas, each.definitions, each.phases) for each in (one, other)]
+    if parts[0] == parts[1]:
+        return True
     ours, theirs = _written_out(one), _written_out(other)
     return len(ours) == len(theirs) and all(map(_are_equal, ours, theirs))
 
