@@ -1,3 +1,5 @@
+import random
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -7,6 +9,7 @@ import pseudotrace as pt
 from pseudotrace._model.model import setup_of
 
 x, a, b = sp.symbols("x a b")
+SIGNS = ["<", "<=", ">", ">=", "==", "!="]
 RANGES = "".join(f"({n}, {n} <= x < {n + 1})," for n in range(9))
 SPELLINGS = [
     sp.Piecewise((a * x, x < 1), (b, True)),
@@ -75,6 +78,22 @@ def test_boundaries_and_logic(text, expected):
 def test_what_is_refused(formula, message):
     with pytest.raises(pt.InputError, match=message):
         pt.parse(formula)
+
+
+def test_random_cases_agree_with_sympys_on_and_off_the_boundaries():
+    draw = random.Random(0)
+
+    def comparison():
+        return sp.Rel(draw.choice([x, a, x - a]), draw.randrange(2), draw.choice(SIGNS))
+
+    def condition():
+        return draw.choice([sp.And, sp.Or])(*(comparison() for _ in range(draw.choice([1, 1, 2]))))
+
+    for _ in range(40):
+        theirs = sp.Piecewise(*((n * b, condition()) for n in (1, 2, 3)), (b / 2, True))
+        ours = pt.parse(theirs)
+        for point in ({x: m, a: n} for m in range(-1, 3) for n in range(-1, 3)):
+            assert ours.xreplace(point) == theirs.subs(point), (theirs, point)
 
 
 def test_a_case_that_does_not_apply_needs_no_value():
