@@ -204,13 +204,13 @@ def test_a_helper_outside_its_range_says_so(capfd):
     module = imported(pt.Model.from_free_energy(f"{terms} + polylog(2, x)", ["x"]).export("python"))
     for call, message in (
         (lambda: module["polylog"](0.5, 1.2), "z <= 1"),
-        (lambda: module["Jb"](-2e6), "y >= -1e6"),
+        (lambda: module["Jb"](-2e4), "y >= -1e4"),
         (lambda: module["Jb"](1, 3), "two derivatives"),
         (lambda: module["F"](-0.5, 1), "complex argument"),
     ):
         with pytest.warns(RuntimeWarning, match=message):
             assert np.isnan(call())
-    calls = ["Jb(-2e6, 0)", "besselk(2, 0)", "F(-0.5, 1, &DEFAULTS)"]
+    calls = ["Jb(-2e4, 0)", "besselk(2, 0)", "F(-0.5, 1, &DEFAULTS)"]
     assert np.isnan(run_c(model.export("c"), calls)).all()
     assert capfd.readouterr().err.count("so the result is NaN") == len(calls)
 
