@@ -168,10 +168,9 @@ def _with_symbols(model: Model, table: object) -> Model:
     own, setup = OwnSymbols.found_in(symbols), setup_of(model)
     for plain in own.by_plain:
         _inputs.one_of("name of this model", plain.name, model.symbols)
-    source = setup.formulas("symbols")
-    theory = replace(source.theory, own=own)
+    theory = replace(setup.formulas("symbols").theory, own=own)
     warn_of_contradictions(theory, setup.values)
-    return Model(model.name, replace(setup, source=type(source)(theory)))  # type: ignore[arg-type]
+    return Model(model.name, setup.with_theory(theory))
 
 
 def _table_model(path: Path) -> Model:

@@ -13,8 +13,8 @@ from .._display.axes import COLOURS, DASHES, axes, axis_label, look
 from .._model.file import bundled_path, load
 from .._scan.run import scan
 from ..numeric.hydro.kernel.closed_forms import jouguet_velocity
+from ..numeric.thermo.strengths import STRENGTHS
 
-_STRENGTHS = ("alpha_bar", "alpha_theta", "alpha_p", "alpha_e")
 _PANELS = [(v_wall, Fraction(n, 36)) for v_wall in (0.8, 0.95) for n in (11, 9)]
 _CHIS = (0.7, 0.8, 0.9, 0.97)
 
@@ -28,7 +28,7 @@ def strengths_figure() -> Figure:
             T_n = (nu * (1 - chi) / (12 * alpha + nu - 4)) ** 0.25
             table = scan(model, {"T_n": T_n, "chi": chi, "nu": nu, "v_wall": v_wall}, rtol=1e-6)
             values = np.where(table["mode"] == "detonation", table["kappa"], np.nan)
-            for ax, name in zip(panels, _STRENGTHS, strict=True):
+            for ax, name in zip(panels, STRENGTHS, strict=True):
                 strength = np.where(table[name] > 0, table[name], np.nan)
                 axes(ax).loglog(strength, values, **look(number), label=rf"$\chi = {chi}$")
                 ax.set(xlabel=axis_label(name), xlim=(1e-3, 3))

@@ -1,4 +1,8 @@
-"""The thermodynamics of both phases as arrays over temperature."""
+"""The thermodynamics of both phases as arrays over temperature.
+
+A phase is a minimum phi(T) of the free energy F(phi, T). Its pressure is p = -F, its enthalpy
+w = T dp/dT, its energy density e = w - p, and its squared sound speed cs2 = dp/de.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ from .. import _inputs
 from .._display.report import Name, Report, Reported
 from .._files.csv_writing import write_csv
 from .._inputs import Given
-from .._pipeline.caveats import HOW_TO_GIVE_ENERGY, NEGATIVE_MASS, tell_of
+from .._pipeline.caveats import HOW_TO_GIVE_ENERGY, NEGATIVE_MASS, tell_of, warn_once
 from .._pipeline.phases import no_transition
 from .._sources.setup import Setup
 from ..numeric.arrays import Array, Columns, quiet
@@ -25,20 +29,17 @@ from ..numeric.thermo.followed import FollowedPhase
 from ..numeric.thermo.panels import FARTHEST
 from ..numeric.thermo.phase_state import PhaseState
 from ..numeric.thermo.phases import PhasePair
-from ..numeric.thermo.strengths import pseudotrace, strengths
-from ..symbolic.warning import warn
+from ..numeric.thermo.strengths import PRINTED_NAMES, STRENGTHS, pseudotrace, strengths
 from .ranges import coexisting
 
-# Each quantity of a phase, with the name that `derive` prints for it.
-_COLUMNS = {
-    "p": "p", "w": "w", "e": "e", "cs2": "cs2", "trace": "theta", "pseudotrace": "theta_bar",
-}  # fmt: skip
-_STRENGTHS = ("alpha_bar", "alpha_theta", "alpha_p", "alpha_e")
-# A table that is opened again reads these names as pressures, in any letter case.
-_TAKEN = {*_COLUMNS.values(), "f", "v"}
+# A field of one of these names gets a prefix. Its column would be taken for another quantity, or,
+# as F_s or V_s in any letter case, for a free energy when the table is opened again.
+_TAKEN = {*PRINTED_NAMES.values(), "f", "v"}
 _MOST_ROWS_SHOWN = 12
 # Left to itself, a table reaches this factor beyond T_n and T_c, which covers a strong bubble.
-_TABLE_MARGIN, _TABLE_ROWS = 1.4, 200
+_TABLE_MARGIN = 1.4
+# Its rows below, within and above the range where both phases exist: enough for a spline's cs2.
+_TABLE_ROWS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,12 @@ class PhaseArrays:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EquationOfState(Reported):
-    """Both phases and the four strengths, as arrays with the shape of `T`."""
+    """Both phases and the four strengths, as arrays with the shape of `T`.
+
+    With D for the symmetric phase's value less the broken one's, and w_s for the symmetric
+    enthalpy, each strength is a difference over 3 w_s: `alpha_bar` has D pseudotrace, `alpha_theta`
+    has D trace, `alpha_p` has -4 D p, and `alpha_e` has 4 D e.
+    """
 
     T: Array
     symmetric: PhaseArrays
@@ -90,9 +96,9 @@ class EquationOfState(Reported):
 
     def _columns(self) -> Columns:
         phases, columns = {"s": self.symmetric, "b": self.broken}, {"T": self.T}
-        for quantity, name in _COLUMNS.items():
+        for quantity, name in PRINTED_NAMES.items():
             columns |= {f"{name}_{mark}": getattr(phases[mark], quantity) for mark in phases}
-        columns |= {name: getattr(self, name) for name in _STRENGTHS}
+        columns |= {name: getattr(self, name) for name in STRENGTHS}
         for name in self.broken.fields:
             title = f"field_{name}" if name.lower() in _TAKEN else name
             columns |= {f"{title}_{mark}": phases[mark].fields[name] for mark in phases}
@@ -113,12 +119,13 @@ class EquationOfState(Reported):
 
 @quiet
 def equation_of_state_of(setup: Setup, T: ArrayLike | None, T_n: Given | None) -> EquationOfState:
+    """At the temperatures `T`, for the two phases that exist at `T_n`."""
     compiled = setup.compiled
     pair = coexisting(compiled, T_n)
     if pair.status[0] == Status.UNPHYSICAL_PHASE:
         raise no_transition(compiled, pair, Status.UNPHYSICAL_PHASE)
     grid = _around_transition(compiled, pair) if T is None else _inputs.temperatures(T)
-    symmetric, broken = _states(setup, pair, grid.ravel())
+    symmetric, broken = _phase_states(setup, pair, grid.ravel())
     vacuum = setup.subtracted_energy(lambda: pair.vacuum_energy.item())
     if math.isnan(vacuum):
         raise InputError(
@@ -132,7 +139,7 @@ def equation_of_state_of(setup: Setup, T: ArrayLike | None, T_n: Given | None) -
         p, e = state.p + vacuum, state.e - vacuum
         values = (p, state.w, e, state.cs2, e - 3 * p, pseudotrace(e, p, broken.cs2))
         fields = zip(setup.source.fields, map(shaped, state.fields.T + 0), strict=True)
-        named = dict(zip(_COLUMNS, map(shaped, values), strict=True))
+        named = dict(zip(PRINTED_NAMES, map(shaped, values), strict=True))
         return PhaseArrays(**named, fields=dict(fields))
 
     differences = symmetric.own_p - broken.own_p, symmetric.own_w - broken.own_w
@@ -146,7 +153,7 @@ def equation_of_state_of(setup: Setup, T: ArrayLike | None, T_n: Given | None) -
     )
 
 
-def _states(setup: Setup, pair: PhasePair, T: Array) -> list[PhaseState]:
+def _phase_states(setup: Setup, pair: PhasePair, T: Array) -> list[PhaseState]:
     """Each phase is followed from T_n, so that it is the same minimum at every temperature."""
     T_n = pair.T_n.item()
     coldest, hottest = T[T > 0].min(initial=T_n), T.max(initial=T_n)
@@ -160,10 +167,8 @@ def _states(setup: Setup, pair: PhasePair, T: Array) -> list[PhaseState]:
     phases = [FollowedPhase.as_fluid(track, reach) for track in tracks]
     tell_of([k for phase in phases for k in phase.kinks if coldest <= k.T <= hottest], setup)
     states = [phase.states(T) for phase in phases]
-    harmless = pair.broken.potential.harmless_signs if pair.broken.potential else 0
-    if any((s.signs & ~harmless).any() for s in states) and NEGATIVE_MASS not in setup.told:
-        setup.told.add(NEGATIVE_MASS)
-        warn(NEGATIVE_MASS)
+    if any(pair.broken.has_negative_mass(state.signs).any() for state in states):
+        warn_once(setup, NEGATIVE_MASS)
     return states
 
 

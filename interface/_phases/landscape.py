@@ -26,6 +26,8 @@ MOST_TEMPERATURES = 12
 _TOWARDS_THE_END, _WIDEST_STEP, _CONTINUOUS_STEP = 0.8, 0.1, 0.03
 # Beyond the outermost minima, as a share of the distance between them.
 _MARGIN = 0.25
+# Fields that differ by less than this share of the largest would be drawn at one place.
+_NEGLIGIBLE = 1e-6
 
 Ranges = Mapping[Any, tuple[float, float]]
 
@@ -53,7 +55,7 @@ class Landscape(Reported):
         count = len(fields)
         return self.potential.derivatives(np.zeros(count, int), np.full(count, T), fields).own[0]
 
-    def images(self, minima: Array) -> Array:
+    def mirror_images(self, minima: Array) -> Array:
         """With the minima that differ only in signs that make no difference."""
         flips = [
             np.where(np.arange(len(self.names)) == field, -1, 1)
@@ -69,7 +71,7 @@ class Landscape(Reported):
         low, high = places.min(0), places.max(0)
         # A field that vanishes in every minimum gets the scale of the others, or else that of T.
         size = (high - low).max() or self.T.max() or 1.0
-        extent = np.where(high - low > 1e-6 * size, high - low, size)
+        extent = np.where(high - low > _NEGLIGIBLE * size, high - low, size)
         found = np.column_stack([low - _MARGIN * extent, low + (1 + _MARGIN) * extent])
         for key, limits in (chosen or {}).items():
             name = _inputs.one_of("field", keys.symbol(key, self.names).name, self.names)
@@ -80,7 +82,7 @@ class Landscape(Reported):
         return found
 
     @quiet
-    def way(self, number: int) -> Array:
+    def line_between_phases(self, number: int) -> tuple[Array, Array]:
         """The two ends of a straight line between the phases, at one of the temperatures.
 
         A phase that does not exist there is taken where it ends.
@@ -90,10 +92,10 @@ class Landscape(Reported):
         else:
             places = np.concatenate([np.zeros((1, len(self.names))), self.minima[number]])
             ends = places[[0, int(length(places).argmax())]]
-        if length(ends[1] - ends[0]) <= 1e-6 * length(ends).max():
+        if length(ends[1] - ends[0]) <= _NEGLIGIBLE * length(ends).max():
             # Above a continuous step both phases are one, so the way is that of the coldest.
             ends[1] = self.step.coldest.fields[1] if self.step else self.T[number]
-        return ends
+        return ends[0], ends[1]
 
     def to_dict(self) -> dict[str, Any]:
         rows = [
@@ -129,7 +131,7 @@ def landscape_of(setup: Setup, T: ArrayLike | None) -> Landscape:
     if temperatures is None:
         if step is None or T_c is None:
             raise InputError("This model has no transition to draw. Give the temperatures (--T).")
-        temperatures = _around(step, T_c, order)
+        temperatures = _temperatures_around(step, T_c, order)
     minima = [_minima_at(potential, each) for each in temperatures.tolist()]
     return Landscape(setup.name, setup.source.fields, potential, temperatures, minima, step, T_c)
 
@@ -153,7 +155,7 @@ def _nearest_step(setup: Setup, T: Array | None) -> tuple[Traces | None, float |
     return phases, steps.T_c.item(best), steps.order.item(best)
 
 
-def _around(step: Traces, T_c: float, order: int) -> Array:
+def _temperatures_around(step: Traces, T_c: float, order: int) -> Array:
     """Above T_c, at it, and below it."""
     room = min(step.high.min() - T_c, T_c - step.low.max())
     gap = min(_TOWARDS_THE_END * room, _WIDEST_STEP * T_c) if order == 1 else _CONTINUOUS_STEP * T_c

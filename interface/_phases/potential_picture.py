@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 _CURVE_POINTS, _GRID_POINTS, _CONTOURS = 400, 90, 14
 # A cut goes on past both minima by this share of the way between them.
 _OVERSHOOT = 0.25
-# A minimum is on the cut if it is closer to it than this share of its length.
-_ON_THE_CUT = 1e-6
+# A minimum is on a line if it is closer to it than this share of its length.
+_ON_THE_LINE = 1e-6
 _DOT: dict[str, Any] = {"marker": "o", "linestyle": "none", "markersize": 5, "zorder": 3}
 
 
@@ -39,47 +39,44 @@ def panels(view: Landscape, ranges: Ranges | None) -> list[Callable[..., Axes]]:
 
 
 def _curves(view: Landscape, limits: Array, ax: Axes | None) -> Axes:
-    ax, x = axes(ax), np.linspace(limits[0], limits[1], _CURVE_POINTS)
-    features = []
-    for number, T in enumerate(view.T):
-        zero = np.nan_to_num(view.height(np.zeros((1, 1)), T), posinf=0, neginf=0)
-        marks = view.images(view.minima[number])[:, 0]
-        marks = marks[(limits[0] <= marks) & (marks <= limits[1])]
-        F, depths = (view.height(each[:, None], T) - zero for each in (x, marks))
-        features.append(_curve(ax, view, number, (x, F), (marks, depths)))
-    name = axis_label(view.names[0])
+    """F against the one field, counted from its value at the origin."""
+    ax, name = axes(ax), axis_label(view.names[0])
+    lines = [(np.zeros(1), np.ones(1))] * len(view.T)
+    features = [_along_line(ax, view, n, line, limits) for n, line in enumerate(lines)]
     _finish(ax, features, name, rf"$\mathcal{{F}}(${name}$) - \mathcal{{F}}(0)$")
-    ax.set_xlim(*limits)
     return ax
 
 
 def _cuts(view: Landscape, ax: Axes | None) -> Axes:
-    ax, x = axes(ax), np.linspace(-_OVERSHOOT, 1 + _OVERSHOOT, _CURVE_POINTS)
-    features = []
-    for number, T in enumerate(view.T):
-        start, end = view.way(number)
-        way, minima = end - start, view.images(view.minima[number])
-        shares = (minima - start) @ way / (way @ way)
-        is_on = length(minima - start - shares[:, None] * way) <= _ON_THE_CUT * length(way)
-        marks = shares[is_on & (abs(shares - 0.5) <= 0.5 + _OVERSHOOT)]
-        zero = view.height(start[None], T)
-        F, depths = (view.height(start + each[:, None] * way, T) - zero for each in (x, marks))
-        features.append(_curve(ax, view, number, (x, F), (marks, depths)))
+    """F along the straight line from the symmetric phase, at 0, to the broken one, at 1."""
+    ax, limits = axes(ax), np.array([-_OVERSHOOT, 1 + _OVERSHOOT])
+    lines = map(view.line_between_phases, range(len(view.T)))
+    features = [_along_line(ax, view, n, line, limits) for n, line in enumerate(lines)]
     label = "way from the symmetric to the broken phase"
     _finish(ax, features, label, r"$\mathcal{F} - \mathcal{F}_s$")
-    ax.set_xlim(x[0], x[-1])
     return ax
 
 
-def _curve(
-    ax: Axes, view: Landscape, number: int, curve: tuple[Array, Array], marks: tuple[Array, Array]
+def _along_line(
+    ax: Axes, view: Landscape, number: int, line: tuple[Array, Array], limits: Array
 ) -> Array:
-    """Draw it with its minima, and return the heights from the origin to the outermost of those."""
-    ax.plot(*curve, **look(number), label=_temperature_label(view, number))
-    ax.plot(*marks, **_DOT, color=look(number)["color"])
-    x, F = curve
-    between = (marks[0].min(initial=0) <= x) & (x <= marks[0].max(initial=0))
-    return np.concatenate([F[between], marks[1]])
+    """Draw F(start + x (end - start)) - F(start) against x, and mark the minima on that line.
+
+    Returns the heights of its wells and barriers: those from x = 0 to the outermost minima.
+    """
+    (start, end), T, (low, high) = line, view.T[number], limits
+    way, minima = end - start, view.mirror_images(view.minima[number])
+    places = (minima - start) @ way / (way @ way)
+    is_on_line = length(minima - start - places[:, None] * way) <= _ON_THE_LINE * length(way)
+    marks = places[is_on_line & (low <= places) & (places <= high)]
+    x = np.linspace(low, high, _CURVE_POINTS)
+    zero = np.nan_to_num(view.height(start[None], T), posinf=0, neginf=0)
+    F, depths = (view.height(start + each[:, None] * way, T) - zero for each in (x, marks))
+    ax.plot(x, F, **look(number), label=_temperature_label(view, number))
+    ax.plot(marks, depths, **_DOT, color=look(number)["color"])
+    ax.set_xlim(low, high)
+    between = (marks.min(initial=0) <= x) & (x <= marks.max(initial=0))
+    return np.concatenate([F[between], depths])
 
 
 def _finish(ax: Axes, features: list[Array], x_label: str, y_label: str) -> None:
@@ -102,14 +99,19 @@ def _contours(view: Landscape, limits: Array, number: int, ax: Axes | None) -> A
     if not np.isfinite(F).any():
         raise InputError("The free energy has no value in these ranges. Choose others.")
     F -= np.nanmin(F)
-    # Equal areas between the contours resolve the valleys, which are far lower than the walls.
+    # Levels at quantiles, crowded at the bottom, resolve valleys that are far below the walls.
     levels = np.unique(np.nanquantile(F, np.linspace(0, 0.9, _CONTOURS) ** 2))
     shades = BoundaryNorm(levels, 256, extend="max")
     filled = ax.contourf(x, y, F, levels, cmap="Blues_r", norm=shades, extend="max")
     ax.contour(x, y, F, levels, colors="0.35", linewidths=0.4)
     label = r"$\mathcal{F} - \mathcal{F}_\mathrm{lowest}$"
     ax.figure.colorbar(filled, ax=ax, label=label, format="%.2g", ticks=levels[::3])
-    ax.plot(*view.images(view.minima[number]).T, **_DOT, color=COLOURS[2], markeredgecolor="white")
+    ax.plot(
+        *view.mirror_images(view.minima[number]).T,
+        **_DOT,
+        color=COLOURS[2],
+        markeredgecolor="white",
+    )
     ax.set(xlabel=axis_label(view.names[0]), ylabel=axis_label(view.names[1]))
     ax.set(xlim=limits[0], ylim=limits[1], title=_temperature_label(view, number))
     return ax

@@ -50,9 +50,15 @@ def _across(kink: Kink) -> str:
 
 def tell_of(kinks: Sequence[Kink], setup: Setup) -> None:
     """Name the first, once for a model."""
-    if kinks and KINK not in setup.told:
-        setup.told.add(KINK)
-        warn(_across(kinks[0]))
+    if kinks:
+        warn_once(setup, KINK, _across(kinks[0]))
+
+
+def warn_once(setup: Setup, summary: str, detail: str | None = None) -> None:
+    """Unless this model, or one that it was copied from, has given a warning of this `summary`."""
+    if summary not in setup.told:
+        setup.told.add(summary)
+        warn(detail or summary)
 
 
 def caveats_of(batch: Batch, setup: Setup) -> list[Caveat]:

@@ -121,8 +121,7 @@ def _unphysical(pair: PhasePair) -> str:
 
 def why_no_fluid(phase: Traces, T: float) -> str:
     """For one phase that is no fluid at T. If it is one when hotter, the radiation is there."""
-    node, _ = phase.nodes_between(np.array([T]), 2 * phase.high)
-    if len(fluid := node[phase.states.is_fluid[node]]):
+    if len(fluid := phase.fluid_nodes_above(np.array([T]))):
         cause = (
             "as a high-temperature expansion does once masses exceed T. Use Jb and Jf, or "
             "parameters with less supercooling."

@@ -23,7 +23,7 @@ from ..symbolic.language import names
 from ..symbolic.language.limits import deep_recursion
 from ..symbolic.model.theory import Theory
 from ..symbolic.printing.text import to_text
-from .formulas import Formulas, FreeEnergy
+from .formulas import Formulas, FreeEnergy, Pressures
 from .protocol import Source
 
 if TYPE_CHECKING:
@@ -61,6 +61,10 @@ class Setup:
         """For work that evaluates the potential many times over."""
         source = self.source.compiled
         return self if source is self.source else replace(self, source=source)
+
+    def with_theory(self, theory: Theory) -> Setup:
+        """The same values and defaults, for other formulas."""
+        return replace(self, source=(FreeEnergy if theory.fields else Pressures)(theory))
 
     def formulas(self, task: str) -> Formulas:
         if self.source.formulas is None:
@@ -184,7 +188,7 @@ class Setup:
         self.require_values(set(source.parameters) - set(numbers))
         theory = with_values(source.theory, {sp.Symbol(n): self.values[n] for n in numbers})
         values = {n.name: self.values[n.name] for n in theory.parameters if n.name in self.values}
-        setup = replace(self, source=type(source)(theory), values=values)  # type: ignore[arg-type]
+        setup = replace(self.with_theory(theory), values=values)
         return setup.derivation().result(self.name, self.latex, in_decimals)
 
     def description(self) -> dict[str, Any]:

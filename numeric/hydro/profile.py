@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..thermo.equation_of_state import EquationOfState, state
+from ..thermo.equation_of_state import PressureLaw, state
 from .kernel.outcome import DETONATION, Outcome
 from .kernel.stepper import rates
 
@@ -19,8 +19,8 @@ _POINTS_PER_WAVE = 400
 class Solution(NamedTuple):
     """What the kernel found, with the scales that turn it into the model's units."""
 
-    symmetric: EquationOfState
-    broken: EquationOfState
+    symmetric: PressureLaw
+    broken: PressureLaw
     wall: Outcome
     T_n: float
     w_s: float
@@ -32,7 +32,7 @@ class Wave:
 
     def __init__(
         self,
-        phase: EquationOfState,
+        phase: PressureLaw,
         v_wall: float,
         x: float,
         boost: float,

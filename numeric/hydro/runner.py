@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import jit
 from ..arrays import Array
-from ..thermo.equation_of_state import NO_PANEL, EquationOfState
+from ..thermo.equation_of_state import NO_PANEL, PressureLaw
 from .kernel import batch
 from .kernel.outcome import FAILED, Outcome, failure
 from .kernel.solver import solve
@@ -40,7 +40,7 @@ class KernelInput(NamedTuple):
     broken: Array
     panels: Array
 
-    def equations_of_state(self) -> list[tuple[EquationOfState, EquationOfState]]:
+    def equations_of_state(self) -> list[tuple[PressureLaw, PressureLaw]]:
         # A list is faster to index, but not worth making of a whole scan's panels for one point.
         panels = (
             self.panels.tolist() if len(self.panels) < _LISTED * len(self.broken) else self.panels
@@ -59,7 +59,7 @@ def rows_of(
     hot: Array | int = NO_PANEL,
     cold: Array | int = NO_PANEL,
 ) -> Array:
-    """The fields of an `EquationOfState` for each point. The defaults make a power law."""
+    """The fields of an `PressureLaw` for each point. The defaults make a power law."""
     columns = (cs2, pressure, low, high, hot, cold)
     rows = np.empty((len(cs2), len(columns)))
     for place, column in enumerate(columns):

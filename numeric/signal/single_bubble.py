@@ -14,7 +14,7 @@ from numpy.polynomial import legendre
 
 from ..arrays import Array
 from ..hydro.profile import Fluid, Solution, Wave
-from ..thermo.equation_of_state import EquationOfState, state
+from ..thermo.equation_of_state import PressureLaw, state
 from .quadrature import PHASES, coherence, gauss
 
 _TERMS, _FAINTEST = 6, 1e-6
@@ -48,7 +48,7 @@ class _Panels(NamedTuple):
         return np.einsum("pkn,...pn->...pk", self.to_series, values)
 
 
-def _panels(wave: Wave, phase: EquationOfState) -> _Panels:
+def _panels(wave: Wave, phase: PressureLaw) -> _Panels:
     edges = np.append(_FALLS[0.9 * wave.depth > _FALLS], wave.depth)
     xi, v, x = wave.below_wall((edges[:-1, None] + np.diff(edges)[:, None] * _NODES).ravel())
     w = np.array([state(phase, each)[2] for each in x.tolist()])

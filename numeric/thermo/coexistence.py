@@ -26,7 +26,9 @@ class Coexistence:
         are_fluids = pair.status[0] != Status.UNPHYSICAL_PHASE
         follow = FollowedPhase.as_fluid if are_fluids else FollowedPhase.as_minimum
         self.symmetric, self.broken = phases = follow(pair.symmetric), follow(pair.broken)
-        self.lack_radiation = not all(each.is_fluid_above(self.T_n) for each in phases)
+        self.lack_radiation = not are_fluids and not all(
+            len(each.trace.fluid_nodes_above(pair.T_n)) for each in phases
+        )
         self.low = max(self.symmetric.low, self.broken.low)
         self.high = min(self.symmetric.high, self.broken.high)
         self.T_c = self._crossing(pair)

@@ -17,7 +17,7 @@ ROW = COEFFICIENTS + TERMS
 NO_PANEL = -1
 
 
-class EquationOfState(NamedTuple):
+class PressureLaw(NamedTuple):
     """A power law if `hot` is NO_PANEL; else panels chained from T_n up (`hot`) and down (`cold`).
 
     `cs2` and `pressure` hold at T_n, the latter counted from p_s(T_n). The phase is known
@@ -34,7 +34,7 @@ class EquationOfState(NamedTuple):
 
 
 @kernel
-def state(phase: EquationOfState, x: float) -> tuple[float, float, float, float]:
+def state(phase: PressureLaw, x: float) -> tuple[float, float, float, float]:
     """Return p - p_s(T_n), w - w_s(T_n), w and cs2. The differences keep their precision."""
     if phase.hot == NO_PANEL:
         return _power_law(phase.pressure, 0.0, 1.0, phase.cs2, x)
@@ -56,7 +56,7 @@ def _power_law(
 
 
 @kernel
-def noise(phase: EquationOfState, x: float) -> float:
+def noise(phase: PressureLaw, x: float) -> float:
     """The relative error of the equation of state between T_n and x."""
     if phase.hot == NO_PANEL:
         return 0.0
@@ -64,7 +64,7 @@ def noise(phase: EquationOfState, x: float) -> float:
 
 
 @inlined
-def _panel(phase: EquationOfState, x: float) -> int:
+def _panel(phase: PressureLaw, x: float) -> int:
     panels, row = phase.panels, phase.hot if x >= 0.0 else phase.cold
     while (
         abs(x - panels[row + START]) > abs(panels[row + WIDTH]) and panels[row + NEXT] != NO_PANEL
@@ -74,7 +74,7 @@ def _panel(phase: EquationOfState, x: float) -> int:
 
 
 @kernel
-def _on_panels(phase: EquationOfState, x: float) -> tuple[float, float, float, float]:
+def _on_panels(phase: PressureLaw, x: float) -> tuple[float, float, float, float]:
     panels, row = phase.panels, _panel(phase, x)
     u = x - panels[row + START]
     t = u / panels[row + WIDTH]

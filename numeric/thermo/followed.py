@@ -85,10 +85,6 @@ class FollowedPhase:
     def high(self) -> float:
         return self.trace.high.item()
 
-    def is_fluid_above(self, T: float) -> bool:
-        """Whether it is a fluid anywhere from this temperature up."""
-        return bool(self.trace.states.is_fluid[self.trace.nodes.T >= T].any())
-
     @quiet
     def states(self, T: Array) -> PhaseState:
         """At each temperature, from the formula itself. It is absent beyond `low` and `high`."""

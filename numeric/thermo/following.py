@@ -51,6 +51,10 @@ class Track(NamedTuple):
     resolution: float = 2e-13
     potential: Potential | None = None
 
+    def has_negative_mass(self, signs: Array) -> Array:
+        """For the `signs` of some states: whether the real part of the free energy was taken."""
+        return signs & ~(self.potential.harmless_signs if self.potential else 0) != 0
+
 
 class Nodes(NamedTuple):
     """The temperatures at which minima were found. `owner` says which minimum each belongs to."""

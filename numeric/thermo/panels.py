@@ -123,8 +123,7 @@ class Chain:
     @property
     def negative_mass(self) -> Array:
         """Whether the chain has met a negative squared mass, so that a real part was taken."""
-        harmless = self.track.potential.harmless_signs if self.track.potential else 0
-        return self._signs_met & ~harmless != 0
+        return self.track.has_negative_mass(self._signs_met)
 
     @property
     def is_softening(self) -> Array:

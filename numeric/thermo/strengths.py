@@ -2,6 +2,12 @@
 
 from ..arrays import Number
 
+STRENGTHS = ("alpha_bar", "alpha_theta", "alpha_p", "alpha_e")
+# Each quantity of a phase with its printed name, which the phase's mark follows, as in theta_b.
+PRINTED_NAMES = {
+    "p": "p", "w": "w", "e": "e", "cs2": "cs2", "trace": "theta", "pseudotrace": "theta_bar",
+}  # fmt: skip
+
 
 def pseudotrace(e: Number, p: Number, cs2_b: Number) -> Number:
     """Both phases use the sound speed of the broken one."""

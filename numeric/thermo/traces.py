@@ -104,6 +104,11 @@ class Traces:
         end = np.searchsorted(self.keys, sort_key(owner, high), "left")
         return spans(first, np.maximum(end - first, 0))
 
+    def fluid_nodes_above(self, T: Array) -> Array:
+        """The nodes that are hotter than each trace's T, and at which it is a fluid."""
+        node, _ = self.nodes_between(T, 2 * self.high)
+        return node[self.states.is_fluid[node]]
+
     def interpolated(self, T: Array) -> tuple[Array, Array, Array]:
         """The fields and `own_p` of each trace at its T, and a bound on the error of `own_p`.
 

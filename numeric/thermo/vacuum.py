@@ -20,7 +20,8 @@ _COLD = 1e-20
 _DRIFT = 1e-3
 # At fixed fields, F has a limit if ten more decades in T change it by less than this share.
 _SETTLED = 1e-9
-# In units of the lowest scale that the formula suggests.
+# Vacua are sought at these multiples of the lowest scale that the formula suggests. There are
+# three, since that scale is only a guess.
 _COOL = np.array([1.0, 30.0, 1000.0])
 # Vacua that agree to this many digits are one.
 _DISTINCT_DIGITS = 6

@@ -7,7 +7,7 @@ from functools import partial
 
 import sympy as sp
 
-from ...numeric.thermo.strengths import strengths
+from ...numeric.thermo.strengths import PRINTED_NAMES, STRENGTHS, strengths
 from ..language.limits import substitute
 from ..language.parser import Relation
 from ..language.scope import Declared, Role, Scope
@@ -16,7 +16,7 @@ from ..model.reading import located
 from ..model.theory import Theory, written_out
 from ..model.tidy import length, tidy
 from ..printing.sheet import Section, Sheet
-from .phase import SYMBOL_NAMES, PhaseDerivation, with_excess
+from .phase import PhaseDerivation, with_excess
 from .reduction import factored, shortest
 from .results import Names, PhaseFormulas, Thermodynamics
 from .sample import Placement, Signs
@@ -24,7 +24,6 @@ from .transition import Transition, TransitionDerivation
 from .work import FEW_LINES, Work
 
 _TITLES = {"s": "symmetric", "b": "broken"}
-_STRENGTHS = ("alpha_bar", "alpha_theta", "alpha_p", "alpha_e")
 _NO_ENTHALPY = "a phase has no sound speed without the term in T^4"
 ZERO = sp.S.Zero
 
@@ -58,12 +57,12 @@ class Derivation:
     def left_out(self) -> dict[str, str]:
         """Each name that has no formula, with the reason."""
         names = [
-            name.format(phase.mark)
+            f"{name}_{phase.mark}"
             for phase in self._phases
-            for key, name in SYMBOL_NAMES.items()
+            for key, name in PRINTED_NAMES.items()
             if key not in phase.value
         ]
-        names += [name for name in _STRENGTHS if name not in self._alphas]
+        names += [name for name in STRENGTHS if name not in self._alphas]
         return dict.fromkeys(names, _NO_ENTHALPY) | self.transition.left_out
 
     def _sections(self) -> list[Section]:
@@ -187,7 +186,7 @@ class Derivation:
         return Thermodynamics(
             symmetric,
             broken,
-            **dict.fromkeys(_STRENGTHS) | {k: write_out(v) for k, v in self._alphas.items()},
+            **dict.fromkeys(STRENGTHS) | {k: write_out(v) for k, v in self._alphas.items()},
             named={name: own.restored(value) for name, value in named.items()},
             _sheet=Sheet(title, sections, style),
             _names=self._names(meanings),
@@ -239,7 +238,7 @@ def _formulas(
     values = phase.value | phase.unshortened
     T_min, T_max = map(full.get, _ends(phase))
     return PhaseFormulas(
-        **dict.fromkeys(SYMBOL_NAMES) | {key: write_out(value) for key, value in values.items()},
+        **dict.fromkeys(PRINTED_NAMES) | {key: write_out(value) for key, value in values.items()},
         fields={str(name): write_out(value) for name, value in phase.position.items()},
         stationary=tuple(map(write_out, phase.stationary)),
         exists=tuple(map(write_out, phase.exists)),
@@ -264,7 +263,7 @@ def _strengths(
     for key, above in (("alpha_theta", Dtheta), ("alpha_p", -4 * Dp), ("alpha_e", 4 * De)):
         forms = factored(above / (3 * s["w"]), minima), tidy(values[key], minima)
         values[key] = min(forms, key=length)
-    gap = {key: symmetric.symbol[key] - broken.symbol[key] for key in SYMBOL_NAMES}
+    gap = {key: symmetric.symbol[key] - broken.symbol[key] for key in PRINTED_NAMES}
     scaled = [(gap["pseudotrace"], 1), (gap["trace"], 1), (gap["p"], -4), (gap["e"], 4)]
     lines = []
     for key, (difference, factor) in zip(values, scaled, strict=True):

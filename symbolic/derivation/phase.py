@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from ...numeric.thermo.phase_state import enthalpy_slope
-from ...numeric.thermo.strengths import pseudotrace
+from ...numeric.thermo.strengths import PRINTED_NAMES, pseudotrace
 from ..language.parser import Relation
 from ..language.vocabulary import T
 from ..model.derivatives import real_derivative
@@ -18,10 +18,6 @@ from .reduction import factored, polished, shortest, with_two_bessels
 from .roots import factors_of, product_of
 from .work import FEW_LINES, ONE_LINE, Work, fits
 
-SYMBOL_NAMES = {
-    "p": "p_{}", "w": "w_{}", "e": "e_{}", "cs2": "cs2_{}",
-    "trace": "theta_{}", "pseudotrace": "theta_bar_{}",
-}  # fmt: skip
 ZERO = sp.S.Zero
 
 
@@ -37,7 +33,7 @@ class PhaseDerivation:
 
     def __init__(self, work: Work, mark: str) -> None:
         self._work, self.mark, self._theory = work, mark, work.theory
-        self.symbol = {key: work.name(name.format(mark)) for key, name in SYMBOL_NAMES.items()}
+        self.symbol = {key: work.name(f"{name}_{mark}") for key, name in PRINTED_NAMES.items()}
         self.value: dict[str, sp.Expr] = {}
         self.unshortened: dict[str, sp.Expr] = {}
         self.shown: list[Relation] = []

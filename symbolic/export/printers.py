@@ -13,7 +13,6 @@ import sympy as sp
 from sympy.printing.c import C99CodePrinter
 from sympy.printing.codeprinter import CodePrinter
 from sympy.printing.mathematica import MCodePrinter
-from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.pycode import PythonCodePrinter
 
 from ...numeric.errors import InputError
@@ -27,7 +26,7 @@ _INVERSE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _INDICES = {"eigenvalue": 1, "turned": 2}
 
 
-class Printer(CodePrinter):
+class ExpressionPrinter(CodePrinter):
     """`functions` spells SymPy's and the helpers, as templates. `used` collects those printed."""
 
     title: ClassVar[str]
@@ -84,7 +83,7 @@ class Printer(CodePrinter):
         return self.functions[name].format(*parts, rest=", ".join(parts[indices:]), size=size)
 
 
-class PythonPrinter(Printer, PythonCodePrinter):
+class PythonPrinter(ExpressionPrinter, PythonCodePrinter):
     title = "Python"
     functions: ClassVar = {
         **{name: f"np.{name}({{}})" for name in _DIRECT},
@@ -107,7 +106,7 @@ class PythonPrinter(Printer, PythonCodePrinter):
         return self._function("power", *power.args)
 
 
-class CPrinter(Printer, C99CodePrinter):
+class CPrinter(ExpressionPrinter, C99CodePrinter):
     title = "C"
     functions: ClassVar = {
         **{name: f"{name}({{}})" for name in _DIRECT},
@@ -143,15 +142,13 @@ class CPrinter(Printer, C99CodePrinter):
         """Never as cbrt, whose value for a negative number is not the principal one."""
         base, exponent = power.args
         if base.is_Symbol and exponent in (2, 3, 4):
-            return (
-                "(" + "*".join([self.parenthesize(base, PRECEDENCE["Mul"])] * int(exponent)) + ")"
-            )
+            return "(" + "*".join([self.code(base)] * int(exponent)) + ")"
         # The complex pow leaves a trace of an imaginary part, which could cross a branch cut.
         is_whole = self.is_complex and exponent.is_Integer
         return self._function("whole_power" if is_whole else "pow", base, exponent)
 
 
-class MathematicaPrinter(Printer, MCodePrinter):
+class MathematicaPrinter(ExpressionPrinter, MCodePrinter):
     title = "Mathematica"
     functions: ClassVar = {
         **{n: f"{n.title()}[{{}}]" for n in (*_DIRECT, "coth", "sech", "csch", "erf", "erfc")},

@@ -239,10 +239,12 @@ def _has_radicand(node: sp.Expr) -> bool:
 
 
 def _must_be_real(node: sp.Expr) -> range:
-    """The places of those of its arguments."""
+    """The places of the arguments for which a complex number has no meaning."""
     if _is_spectral(node):
         return range(1, len(node.args))
-    return range(1 if isinstance(node, where) else len(node.args) * isinstance(node, _REAL_ONLY))
+    if isinstance(node, where):
+        return range(1)
+    return range(len(node.args) if isinstance(node, _REAL_ONLY) else 0)
 
 
 def _is_spectral(node: sp.Expr) -> bool:

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from .printers import Printer
+from .printers import ExpressionPrinter
 from .routines import Routine
 
 _NOTES = (
@@ -24,7 +24,7 @@ _NOTES = (
 class Writer(ABC):
     """`prelude` is a file of helpers. Each block starts with "== " and the names that need it."""
 
-    printer_class: ClassVar[type[Printer]]
+    printer_class: ClassVar[type[ExpressionPrinter]]
     prelude: ClassVar[str]
     reserved: ClassVar[Collection[str]]
     parameter_prefix: ClassVar[str]

@@ -119,18 +119,17 @@ def substitute(formula: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     def visit(node: sp.Expr) -> sp.Expr:
         if node in values:
             return values[node]
-        if (
-            node not in done
-            and isinstance(node, where)
-            and (margin := visit(node.args[0])).is_comparable
-        ):
-            # The case that does not apply may have no value.
-            done[node] = visit(node.args[1 if margin > 0 else 2])
         if node not in done:
-            arguments = tuple(map(visit, node.args))
-            same = all(new is old for new, old in zip(arguments, node.args, strict=True))
-            done[node] = node if same else build(node.func, *arguments)
+            done[node] = rebuilt(node)
         return done[node]
+
+    def rebuilt(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, where) and (margin := visit(node.args[0])).is_comparable:
+            # The case that does not apply may have no value.
+            return visit(node.args[1 if margin > 0 else 2])
+        arguments = tuple(map(visit, node.args))
+        same = all(new is old for new, old in zip(arguments, node.args, strict=True))
+        return node if same else build(node.func, *arguments)
 
     return visit(formula)
 

@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from ...numeric.errors import InputError
 
+# The search for a gap may try both outcomes of every comparison.
 MOST_CASES = 20
 # Each 'and' or 'or' doubles the later cases.
 _MOST_JOINED = 6
@@ -19,6 +20,8 @@ _T = sp.Symbol("T")
 
 class where(sp.Function):
     """`where(m, a, b)` is a if m > 0, and otherwise b. The other may have no value there.
+
+    We call m the margin of the condition: that of T < T_0 is T_0 - T.
 
     Unlike SymPy's `Piecewise` it holds only formulas, so every walk over a formula can pass it.
     Its derivative ignores the jump, as that of `step` does.
@@ -85,7 +88,8 @@ def by_cases(cases: Sequence[tuple[sp.Expr, Boolean]]) -> sp.Expr:
             "one 'otherwise', or True."
         )
     conditions = _given_the_earlier(_with_boundaries([condition for _, condition in cases]))
-    if sum(len(each.atoms(sp.Rel)) - 1 for each in conditions[:-1] if each.args) > _MOST_JOINED:
+    joints = sum(max(len(each.atoms(sp.Rel)) - 1, 0) for each in conditions[:-1])
+    if joints > _MOST_JOINED:
         raise InputError(
             f"The conditions may hold 'and' and 'or' {_MOST_JOINED} times, unless each range "
             "starts where the one before ends. Put the cases in order."
@@ -143,6 +147,7 @@ def _test_of(comparison: sp.Rel) -> tuple[sp.Expr, bool]:
 
 
 def _chosen(condition: Boolean, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+    """`value` where the condition holds, with one call of `where` for each of its comparisons."""
     if isinstance(condition, sp.And):
         for part in condition.args:
             value = _chosen(part, value, otherwise)
@@ -162,7 +167,10 @@ def _chosen(condition: Boolean, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
 
 
 def _leaves_gap(conditions: Sequence[Boolean]) -> bool:
-    """By logic alone. A paper's x < 1 and x > 1 leave none: one of them takes the boundary."""
+    """Whether all conditions could fail at once, with each comparison free to hold or not.
+
+    A single boundary is no gap, so a paper's x < 1 and x > 1 leave none.
+    """
     is_positive: dict[sp.Expr, Boolean] = {_T: sp.true}
 
     def proposition(comparison: sp.Rel) -> Boolean:

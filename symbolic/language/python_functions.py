@@ -27,14 +27,21 @@ from .limits import build
 from .piecewise import by_cases
 from .vocabulary import FUNCTIONS
 
-# Python works out np.pi**2/90 and 1/3 before we see them. A float this close to a plain fraction
-# times a power of pi is taken to be that; among so few candidates, it is no coincidence.
-_ROUNDING, _LARGEST_TERM, _POWERS_OF_PI = 1e-15, 100_000, (0, 1, 2, -1, -2, 4, -4, 3, -3)
+# Python works out np.pi**2/90 and 1/3 before we see them. A float that lies within `_ROUNDING` of
+# (p/q) pi^n is taken to be that. With q and p q this small, such a match is no coincidence.
+_ROUNDING, _LARGEST_DENOMINATOR, _LARGEST_PRODUCT = 1e-15, 100_000, 10_000_000
+_POWERS_OF_PI = (0, 1, 2, -1, -2, 4, -4, 3, -3)
+# A float that prints in no more characters was typed as it stands.
+_LONGEST_TYPED = 12
+# An error names the innermost line that belongs to none of these.
 _LIBRARIES = (__name__.partition(".")[0], "numpy", "scipy", "sympy")
 
 
 def traced(function: Callable[..., Any], known: Container[str]) -> sp.Expr:
-    """Its result for a symbol in each argument. One with a default keeps it, unless `known`."""
+    """The function's result as a formula, with a symbol of the same name for each argument.
+
+    An argument with a default keeps it, unless its name is among those `known` to the model.
+    """
     try:
         arguments = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -89,6 +96,8 @@ def _place_of(error: Exception) -> str:
 
 
 def _refuse_value(action: str, advice: str) -> Callable[..., NoReturn]:
+    """A method of `StandIn` that refuses an `action` which needs a number."""
+
     def refuse(self: StandIn, *arguments: object) -> NoReturn:
         raise InputError(
             f"The function {action} {str(self.content)[:60]}, which has no value: the function is "
@@ -164,6 +173,7 @@ def _applied(name: str, *arguments: Any) -> Any:
 
 
 def _as_array(value: Any) -> Any:
+    """An array of objects. In it a stand-in no longer intercepts NumPy's functions."""
     if not isinstance(value, StandIn | sp.Basic):
         return np.asarray(value, dtype=object)
     holder = np.empty((), object)
@@ -172,43 +182,50 @@ def _as_array(value: Any) -> Any:
 
 
 def _formula(value: Any) -> sp.Expr:
+    """What a stand-in or a number means in arithmetic. A condition counts as 1 or 0."""
     value = value[()] if isinstance(value, np.ndarray) else value
     value = value.content if isinstance(value, StandIn) else value
     if isinstance(value, bool | np.bool_):
         return sp.Integer(int(value))
-    if isinstance(value, Boolean) and not isinstance(value, sp.Expr):
+    if _is_condition(value):
         return by_cases([(sp.S.One, value), (sp.S.Zero, sp.true)])
     if isinstance(value, complex):
         # Adding 0j is NumPy's way to allow a negative squared mass, which we always do.
-        return _number(value.real) + sp.I * _number(value.imag)
+        return _exact_number(value.real) + sp.I * _exact_number(value.imag)
     if isinstance(value, float) and math.isfinite(value):
-        return _number(value)
+        return _exact_number(value)
     return value if isinstance(value, sp.Expr) else adopted(value)
 
 
-def _number(value: float) -> sp.Expr:
-    typed = adopted(value)
-    for power in _POWERS_OF_PI if len(repr(float(value))) > 12 else ():
+def _exact_number(value: float) -> sp.Expr:
+    """The fraction times a power of pi that the float was computed from, or else its decimal."""
+    for power in _POWERS_OF_PI if len(repr(float(value))) > _LONGEST_TYPED else ():
         ratio = value / math.pi**power
-        plain = Fraction(ratio).limit_denominator(_LARGEST_TERM)
-        is_plain = abs(plain.numerator) * plain.denominator < 100 * _LARGEST_TERM
+        plain = Fraction(ratio).limit_denominator(_LARGEST_DENOMINATOR)
+        is_plain = abs(plain.numerator) * plain.denominator < _LARGEST_PRODUCT
         if is_plain and abs(ratio - plain) <= _ROUNDING * abs(ratio):
             return sp.Rational(plain.numerator, plain.denominator) * sp.pi**power
-    return typed
+    return adopted(value)
+
+
+def _is_condition(value: object) -> bool:
+    """SymPy counts every symbol as a Boolean too."""
+    return isinstance(value, Boolean) and not isinstance(value, sp.Expr)
 
 
 def _condition(value: Any) -> Boolean:
+    """What a stand-in or a number means in logic. A formula holds where it is not zero."""
     content = value.content if isinstance(value, StandIn) else value
     if isinstance(content, bool | np.bool_):
         return sp.true if content else sp.false
-    if isinstance(content, Boolean) and not isinstance(content, sp.Expr):
+    if _is_condition(content):
         return content
     return sp.Ne(_formula(content), 0, evaluate=False)
 
 
 def _select(condlist: Sequence[Any], choicelist: Sequence[Any], default: Any = 0) -> Any:
     for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
-        default = choice if condition is True else _applied("where", condition, choice, default)
+        default = _applied("where", condition, choice, default)
     return default
 
 
@@ -217,14 +234,11 @@ def _clip(x: Any, a_min: Any = None, a_max: Any = None) -> Any:
     return x if a_max is None else _applied("minimum", x, a_max)
 
 
-def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    return build(sp.Pow, base, exponent)
-
-
 def _function(name: str) -> Callable[..., sp.Expr]:
     return FUNCTIONS[name].make
 
 
+_power = _function("pow")
 _LOGIC: dict[str, Callable[..., Boolean]] = {
     **dict.fromkeys(("logical_and", "bitwise_and"), sp.And),
     **dict.fromkeys(("logical_or", "bitwise_or"), sp.Or),
@@ -236,6 +250,7 @@ _COMPARISONS = {
 }  # fmt: skip
 _SAME_NAME = """sqrt exp log log10 sin cos tan sinh cosh tanh arcsin arccos arctan arcsinh arccosh
 arctanh square sign real fabs maximum minimum erf erfc kv"""
+# NumPy's name for each operation, with what builds it in SymPy.
 _OPERATIONS: dict[str, Callable[..., sp.Basic]] = {
     **_LOGIC,
     **{name: partial(kind, evaluate=False) for name, kind in _COMPARISONS.items()},

@@ -11,7 +11,7 @@ from functools import cached_property
 import sympy as sp
 
 from ...numeric.errors import InputError
-from ...numeric.thermo.strengths import pseudotrace, strengths
+from ...numeric.thermo.strengths import PRINTED_NAMES, STRENGTHS, pseudotrace, strengths
 from ..language.parser import Relation
 from ..language.scope import Declared, Role, Scope
 from ..language.vocabulary import T
@@ -23,8 +23,8 @@ from .claims import Problem, with_value
 from .unknowns import unknown
 
 MARKS = "sb"
-_OF_A_PHASE = ("p", "w", "e", "cs2", "theta", "theta_bar", "entropy", "s")
-_OF_BOTH = ("alpha_bar", "alpha_theta", "alpha_p", "alpha_e", "psi")
+_OF_A_PHASE = (*PRINTED_NAMES.values(), "entropy", "s")
+_OF_BOTH = (*STRENGTHS, "psi")
 QUANTITIES = (*(f"{name}_{mark}" for name in _OF_A_PHASE for mark in MARKS), *_OF_BOTH)
 ZERO = sp.S.Zero
 

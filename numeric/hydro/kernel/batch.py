@@ -2,17 +2,17 @@
 
 from ...arrays import Array, Reals
 from ...jit import kernel
-from ...thermo.equation_of_state import EquationOfState
+from ...thermo.equation_of_state import PressureLaw
 from .solver import solve
 
 SIGNATURE = "void(f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], b1[::1], f8, f8[:, ::1])"
 
 
 @kernel
-def equation_of_state(row: Reals, panels: Reals) -> EquationOfState:
-    """A row holds the other fields of an `EquationOfState`, in their order."""
+def equation_of_state(row: Reals, panels: Reals) -> PressureLaw:
+    """A row holds the other fields of an `PressureLaw`, in their order."""
     cs2, pressure, low, high, hot, cold = row
-    return EquationOfState(cs2, pressure, low, high, int(hot), int(cold), panels)
+    return PressureLaw(cs2, pressure, low, high, int(hot), int(cold), panels)
 
 
 def solve_rows(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...arrays import EPSILON
 from ...jit import kernel
-from ...thermo.equation_of_state import NO_PANEL, EquationOfState, noise, state
+from ...thermo.equation_of_state import NO_PANEL, PressureLaw, noise, state
 from .outcome import BROKEN_COLD, BROKEN_HOT, FAILED, OK, SYMMETRIC_HOT, TOO_SLOW, Side
 from .search import Bracket, interpolated, minimum_finder, narrowed, next_trial, root_finder
 from .waves import Wave, chord_cs2, no_wave, shell
@@ -19,8 +19,8 @@ from .waves import Wave, chord_cs2, no_wave, shell
 class Wall(NamedTuple):
     """`hottest` is the x at which the broken phase carries the largest energy flux."""
 
-    symmetric: EquationOfState
-    broken: EquationOfState
+    symmetric: PressureLaw
+    broken: PressureLaw
     speed: float
     hottest: float
 
@@ -46,7 +46,7 @@ class Matching(NamedTuple):
 
 
 @kernel
-def _minus_flux(context: tuple[EquationOfState, float], x: float) -> float:
+def _minus_flux(context: tuple[PressureLaw, float], x: float) -> float:
     broken, v_wall = context
     _, _, enthalpy, cs2 = state(broken, x)
     v_minus = min(v_wall, math.sqrt(cs2))
@@ -69,7 +69,7 @@ def _enthalpy_surplus(inflow: Inflow, x: float) -> float:
 
 
 @kernel
-def _shock_speed_surplus(context: tuple[EquationOfState, float], x: float) -> float:
+def _shock_speed_surplus(context: tuple[PressureLaw, float], x: float) -> float:
     """Positive if a shock that heats the fluid to x outruns the wall."""
     symmetric, v_wall = context
     contraction = (1.0 - v_wall) * (1.0 + v_wall)
@@ -82,7 +82,7 @@ _find_shock_at_wall = root_finder(_shock_speed_surplus)
 
 
 @kernel
-def _wall(symmetric: EquationOfState, broken: EquationOfState, v_wall: float) -> Wall:
+def _wall(symmetric: PressureLaw, broken: PressureLaw, v_wall: float) -> Wall:
     hottest = broken.high
     if broken.hot != NO_PANEL and state(broken, hottest)[3] < v_wall * v_wall:
         context, inside = (broken, v_wall), hottest - 1e-6 * (hottest - broken.low)
@@ -124,7 +124,7 @@ def _match(wall: Wall, boost: float, x_plus: float) -> Matching:
 
 
 @kernel
-def _thinnest_shell(symmetric: EquationOfState, v_wall: float) -> tuple[float, float]:
+def _thinnest_shell(symmetric: PressureLaw, v_wall: float) -> tuple[float, float]:
     """Boost and x ahead of the wall with no shell: fluid at rest, or a shock right at the wall."""
     if v_wall * v_wall <= symmetric.cs2:
         return 0.0, 0.0
@@ -196,7 +196,7 @@ def _blur(wall: Wall, matching: Matching) -> float:
 
 @kernel
 def match_with_shell(
-    symmetric: EquationOfState, broken: EquationOfState, v_wall: float, tolerance: float
+    symmetric: PressureLaw, broken: PressureLaw, v_wall: float, tolerance: float
 ) -> tuple[Matching, Wave, float]:
     """Solve the wall and its shell. Also return the relative uncertainty of the shell's size."""
     wall = _wall(symmetric, broken, v_wall)

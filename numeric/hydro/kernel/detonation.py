@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ...jit import kernel
-from ...thermo.equation_of_state import NO_PANEL, EquationOfState, state
+from ...thermo.equation_of_state import NO_PANEL, PressureLaw, state
 from .closed_forms import (
     enthalpy_rise,
     jouguet_rise,
@@ -31,12 +31,12 @@ class Branch(NamedTuple):
 
 
 @kernel
-def _pressure(broken: EquationOfState, x: float) -> float:
+def _pressure(broken: PressureLaw, x: float) -> float:
     return state(broken, x)[0]
 
 
 @kernel
-def _supersonic(broken: EquationOfState, x: float) -> float:
+def _supersonic(broken: PressureLaw, x: float) -> float:
     """A measure in [-1, 1] with the sign of v_minus^2 - cs2, for the wall that leaves x behind."""
     pressure, excess, _, cs2 = state(broken, x)
     energy = excess - pressure
@@ -47,12 +47,12 @@ def _supersonic(broken: EquationOfState, x: float) -> float:
 
 
 @kernel
-def _subsonic(broken: EquationOfState, x: float) -> float:
+def _subsonic(broken: PressureLaw, x: float) -> float:
     return -_supersonic(broken, x)
 
 
 @kernel
-def _flux_surplus(context: tuple[EquationOfState, float], x: float) -> float:
+def _flux_surplus(context: tuple[PressureLaw, float], x: float) -> float:
     """Energy flux out of the wall minus that into it, once momentum flux is conserved."""
     broken, v_wall = context
     pressure, excess, enthalpy, _ = state(broken, x)
@@ -67,13 +67,13 @@ _find_matching = root_finder(_flux_surplus)
 
 
 @kernel
-def _strength(broken: EquationOfState) -> float:
+def _strength(broken: PressureLaw) -> float:
     """alpha_bar of a power law, whose enthalpy at T_n the kernel takes to be that of the other."""
     return broken.pressure * (1.0 + 1.0 / broken.cs2) / 3.0
 
 
 @kernel
-def detonation_branch(broken: EquationOfState) -> Branch:
+def detonation_branch(broken: PressureLaw) -> Branch:
     if broken.hot == NO_PANEL:
         return Branch(-math.inf, math.inf, jouguet_velocity(_strength(broken), broken.cs2), True)
     # A broken phase with the larger enthalpy can leave the wall colder than T_n.
@@ -96,7 +96,7 @@ def detonation_branch(broken: EquationOfState) -> Branch:
 
 
 @kernel
-def behind_detonation(broken: EquationOfState, branch: Branch, v_wall: float) -> Side:
+def behind_detonation(broken: PressureLaw, branch: Branch, v_wall: float) -> Side:
     """The fluid behind a wall that is no slower than `branch.slowest`."""
     if broken.hot == NO_PANEL:
         alpha = _strength(broken)

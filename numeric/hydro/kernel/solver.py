@@ -4,7 +4,7 @@ import math
 
 from ...arrays import EPSILON
 from ...jit import kernel
-from ...thermo.equation_of_state import EquationOfState, noise, state
+from ...thermo.equation_of_state import PressureLaw, noise, state
 from .deflagration import match_with_shell
 from .detonation import behind_detonation, detonation_branch
 from .outcome import (
@@ -33,8 +33,8 @@ RAREFACTION_LEEWAY = 20.0
 
 @kernel
 def solve(
-    symmetric: EquationOfState,
-    broken: EquationOfState,
+    symmetric: PressureLaw,
+    broken: PressureLaw,
     v_wall: float,
     at_jouguet: bool,
     rtol: float,
@@ -51,8 +51,8 @@ def solve(
 
 @kernel
 def _solve_once(
-    symmetric: EquationOfState,
-    broken: EquationOfState,
+    symmetric: PressureLaw,
+    broken: PressureLaw,
     v_wall: float,
     at_jouguet: bool,
     tolerance: float,
@@ -87,7 +87,7 @@ def _solve_once(
 
 
 @kernel
-def _energy_excess(phase: EquationOfState, x: float, boost: float) -> float:
+def _energy_excess(phase: PressureLaw, x: float, boost: float) -> float:
     """T00 - e_s(T_n) in the frame of the bubble's centre."""
     pressure, excess, enthalpy, _ = state(phase, x)
     return excess - pressure + enthalpy * boost * boost / (1.0 + 2.0 * boost)
@@ -95,7 +95,7 @@ def _energy_excess(phase: EquationOfState, x: float, boost: float) -> float:
 
 @kernel
 def _completed(
-    phases: tuple[EquationOfState, EquationOfState],
+    phases: tuple[PressureLaw, PressureLaw],
     kind: tuple[float, float, float],
     front: tuple[Side, Wave, float],
     behind: Side,

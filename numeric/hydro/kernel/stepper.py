@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from ...arrays import Number
 from ...jit import inlined, kernel
-from ...thermo.equation_of_state import NO_PANEL, EquationOfState, state
+from ...thermo.equation_of_state import NO_PANEL, PressureLaw, state
 from .tableau import (
     ERROR_3,
     ERROR_5,
@@ -53,7 +53,7 @@ def fluid_equations(
 
 
 @inlined
-def rates(phase: EquationOfState, v_wall: float, boost: float, point: complex) -> Rates:
+def rates(phase: PressureLaw, v_wall: float, boost: float, point: complex) -> Rates:
     cs2 = phase.cs2
     if phase.hot == NO_PANEL:
         w = math.exp(min((1.0 + 1.0 / cs2) * point.imag, 200.0))
@@ -74,7 +74,7 @@ def _weighted(w: Sequence[float], k: Sequence[complex]) -> complex:
 
 @inlined
 def _stages(
-    phase: EquationOfState, v: float, boost: float, z: complex, first: Rates, h: float
+    phase: PressureLaw, v: float, boost: float, z: complex, first: Rates, h: float
 ) -> tuple[Sequence[complex], Sequence[complex]]:
     """The eight stages that enter the result. Unrolled: a loop is three times slower."""
     exp, c = math.exp, NODES
@@ -117,7 +117,7 @@ def _scaled_norm(of_point: complex, of_integrals: complex, scales: Sizes) -> flo
 
 @kernel
 def step(
-    phase: EquationOfState,
+    phase: PressureLaw,
     v_wall: float,
     boost: float,
     point: complex,

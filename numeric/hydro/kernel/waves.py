@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...arrays import EPSILON
 from ...jit import kernel
-from ...thermo.equation_of_state import NO_PANEL, EquationOfState, state
+from ...thermo.equation_of_state import NO_PANEL, PressureLaw, state
 from .outcome import BROKEN_COLD, FAILED, FOLDS, OK
 from .stepper import Rates, first_width, next_width, rates, step
 
@@ -35,14 +35,14 @@ def no_wave(xi: float, x: float, boost: float) -> Wave:
 
 
 @kernel
-def energy_flux(phase: EquationOfState, x: float, boost: float) -> float:
+def energy_flux(phase: PressureLaw, x: float, boost: float) -> float:
     """w gamma^2 v in the frame of the bubble's centre."""
     return state(phase, x)[2] * boost * (1.0 + boost) / (1.0 + 2.0 * boost)
 
 
 @kernel
 def rarefaction(
-    phase: EquationOfState, v_wall: float, x: float, at_wall: float, tolerance: float
+    phase: PressureLaw, v_wall: float, x: float, at_wall: float, tolerance: float
 ) -> Wave:
     """Follow the fluid inwards from the wall, where its boost is `at_wall`, until it is at rest."""
     boost, point, integrals = at_wall, complex(0.0, x), 0j
@@ -88,7 +88,7 @@ def rarefaction(
 
 
 @kernel
-def chord_cs2(phase: EquationOfState, x: float) -> float:
+def chord_cs2(phase: PressureLaw, x: float) -> float:
     """(p - p_n)/(e - e_n): the product of the two fluid speeds in a shock from T_n to x."""
     if phase.hot == NO_PANEL or abs(x) < 1e-100:
         return phase.cs2
@@ -109,7 +109,7 @@ def _speed_product(
 
 @kernel
 def shell(
-    phase: EquationOfState, v_wall: float, x: float, at_wall: float, tolerance: float
+    phase: PressureLaw, v_wall: float, x: float, at_wall: float, tolerance: float
 ) -> tuple[Wave, float]:
     """Follow the fluid outwards from the wall to where one junction condition puts the shock.
 
